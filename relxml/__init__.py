@@ -1,0 +1,1 @@
+"""relxml: an embedded XML database."""

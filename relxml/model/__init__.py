@@ -1,0 +1,1 @@
+"""The XQuery data model: atomic values, nodes, maps, arrays and functions."""

@@ -1,0 +1,1 @@
+"""Rewrites of the syntax tree, and paths to SQL."""

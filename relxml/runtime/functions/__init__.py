@@ -1,0 +1,1 @@
+"""The built-in functions, a file per family."""

@@ -1,0 +1,1 @@
+"""Documents as pre/size/level pages in SQLite."""

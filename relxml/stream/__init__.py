@@ -1,0 +1,1 @@
+"""Queries and edits on XML files, by projection and merge."""

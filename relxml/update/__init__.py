@@ -1,0 +1,1 @@
+"""The pending update list: primitives, their checks, and applying them."""

@@ -1,0 +1,1 @@
+"""XML text in and out: parsing into callbacks, and the serialization methods."""
