@@ -1,0 +1,193 @@
+"""Turns a syntax tree into closures.
+
+Each class of expression registers up to three handlers: one that gives its value, one that gives it
+lazily in chunks, and one that gives its effective boolean value. Whichever is missing is derived
+from another. Closures keep no state, so one compiled program serves many runs and threads.
+"""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from relxml.errors import QueryError
+from relxml.model.atomize import effective_boolean_value
+from relxml.model.items import Value
+from relxml.runtime.context import Context, Evaluator
+from relxml.runtime.sequences import FALSE, TRUE, concatenate
+from relxml.syntax import ast
+from relxml.syntax.static_context import StaticContext
+
+if TYPE_CHECKING:
+    from relxml.runtime.program import CompiledProgram
+
+Stream: TypeAlias = Callable[[Context], Iterator[Value]]
+Condition: TypeAlias = Callable[[Context], bool]
+Place: TypeAlias = tuple[str, int, str | None]
+"""The arguments of `QueryError.locate`."""
+
+_Handler = TypeVar("_Handler", bound=Callable[..., Any])
+_Result = TypeVar("_Result")
+_Table: TypeAlias = dict[type, Callable[..., Any]]
+
+_HANDLER_MODULES = (
+    "primaries",
+    "paths",
+    "calls",
+    "operators",
+    "flwor",
+    "control",
+    "constructors",
+    "function_items",
+    "structures",
+    "updating",
+)
+"""Imported in this order, and only until the class in hand has a handler."""
+
+_evaluators: _Table = {}
+_streams: _Table = {}
+_conditions: _Table = {}
+_self_locating: set[Callable[..., Any]] = set()
+_loaded: set[type] = set()
+
+
+def _registers(table: _Table, kind: type, locates: bool) -> Callable[[_Handler], _Handler]:
+    def register(handler: _Handler) -> _Handler:
+        table[kind] = handler
+        if locates:
+            _self_locating.add(handler)
+        return handler
+
+    return register
+
+
+def compiles(kind: type, *, locates: bool = False) -> Callable[[_Handler], _Handler]:
+    """Register `handler(compiler, expr) -> Evaluator`.
+
+    The evaluator is wrapped so that its errors get the expression's place. `locates` saves that
+    call for one that locates its own errors, or raises none.
+    """
+    return _registers(_evaluators, kind, locates)
+
+
+def streams(kind: type, *, locates: bool = False) -> Callable[[_Handler], _Handler]:
+    """Register `handler(compiler, expr) -> Stream`."""
+    return _registers(_streams, kind, locates)
+
+
+def decides(kind: type, *, locates: bool = False) -> Callable[[_Handler], _Handler]:
+    """Register `handler(compiler, expr) -> Condition`; it may decline by returning `None`."""
+    return _registers(_conditions, kind, locates)
+
+
+def _kind_of(expr: ast.Expr) -> type:
+    """The class of `expr`, once its handlers are registered."""
+    kind = type(expr)
+    if kind not in _loaded:
+        if kind.__module__ == ast.__name__:
+            for module in _HANDLER_MODULES:
+                importlib.import_module(f"{__package__}.{module}")
+                if any(kind in table for table in (_evaluators, _streams, _conditions)):
+                    break
+        _loaded.add(kind)
+    return kind
+
+
+class Compiler:
+    """Compiles the expressions that share one frame: a query body, a function or an initializer."""
+
+    def __init__(self, program: CompiledProgram, static: StaticContext) -> None:
+        self.program = program
+        self.static = static
+        self._slots: dict[object, int] = {}
+
+    def slot(self, variable: object) -> int:
+        """The index in the frame of a local variable, or of any other key that needs a place."""
+        return self._slots.setdefault(variable, len(self._slots))
+
+    @property
+    def frame_size(self) -> int:
+        """The length of a frame, once everything has been compiled."""
+        return len(self._slots)
+
+    def compile(self, expr: ast.Expr) -> Evaluator:
+        """What gives the value of `expr`."""
+        kind = _kind_of(expr)
+        if handler := _evaluators.get(kind):
+            evaluate: Evaluator = handler(self, expr)
+            return evaluate if handler in _self_locating else self.located(expr, evaluate)
+        if kind in _streams:
+            stream = self.stream(expr)
+            return lambda context: concatenate(context.execution, stream(context))
+        holds = self._own_condition(expr)
+        assert holds is not None
+        return lambda context: TRUE if holds(context) else FALSE
+
+    def is_lazy(self, expr: ast.Expr) -> bool:
+        """Whether `stream` does better for `expr` than to give its whole value as one chunk."""
+        return _kind_of(expr) in _streams
+
+    def stream(self, expr: ast.Expr) -> Stream:
+        """What gives the value of `expr` in chunks, any of which may be empty."""
+        handler = _streams.get(_kind_of(expr))
+        if handler is None:
+            evaluate = self.compile(expr)
+            return lambda context: iter((evaluate(context),))
+        stream: Stream = handler(self, expr)
+        if handler in _self_locating:
+            return stream
+        place = self.place(expr)
+
+        def located(context: Context) -> Iterator[Value]:
+            try:
+                yield from stream(context)
+            except QueryError as error:
+                error.locate(*place)
+                raise
+
+        return located
+
+    def condition(self, expr: ast.Expr) -> Condition:
+        """What gives the effective boolean value of `expr`."""
+        if holds := self._own_condition(expr):
+            return holds
+        evaluate = self.compile(expr)
+        place = self.place(expr)
+
+        def condition(context: Context) -> bool:
+            value = evaluate(context)
+            if value is TRUE or value is FALSE:
+                return value is TRUE
+            try:
+                return effective_boolean_value(value)
+            except QueryError as error:
+                error.locate(*place)
+                raise
+
+        return condition
+
+    def _own_condition(self, expr: ast.Expr) -> Condition | None:
+        handler = _conditions.get(_kind_of(expr))
+        holds: Condition | None = handler(self, expr) if handler else None
+        if holds is None or handler in _self_locating:
+            return holds
+        return self.located(expr, holds)
+
+    def place(self, tree: ast.Tree) -> Place:
+        return self.static.text, tree.offset, self.static.location
+
+    def located(
+        self, tree: ast.Tree, function: Callable[[Context], _Result]
+    ) -> Callable[[Context], _Result]:
+        """`function`, giving the place of `tree` to those of its errors that have none."""
+        place = self.place(tree)
+
+        def located(context: Context) -> _Result:
+            try:
+                return function(context)
+            except QueryError as error:
+                error.locate(*place)
+                raise
+
+        return located
