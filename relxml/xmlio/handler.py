@@ -27,7 +27,7 @@ class Handler(NamedTuple):
     comment: Callable[[str], object]
     processing_instruction: Callable[[str, str], object]
     checkpoint: Callable[[], object]
-    """Called after each block of input (at most a megabyte): the place to flush and check limits."""
+    """Called after each block of input (under a megabyte): the place to flush and check limits."""
 
 
 def split_name(raw: str) -> QName:
