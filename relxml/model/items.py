@@ -29,3 +29,21 @@ class AnyURI(str):
     """An `xs:anyURI`."""
 
     __slots__ = ()
+
+
+class Float(float):
+    """An `xs:float`. Its value fits in 32 bits: `numerics.to_float` makes one."""
+
+    __slots__ = ()
+
+
+class HexBinary(bytes):
+    """An `xs:hexBinary`."""
+
+    __slots__ = ()
+
+
+class Base64Binary(bytes):
+    """An `xs:base64Binary`."""
+
+    __slots__ = ()

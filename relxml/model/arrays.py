@@ -1,0 +1,104 @@
+"""Arrays: immutable lists whose members are sequences.
+
+An array is a window on a Python list, so a subarray copies nothing. `append` extends the list in
+place when the window ends where the list does; what any window shows never changes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+from relxml.errors import QueryError
+from relxml.model.atomic import is_instance, to_string
+from relxml.model.atomize import atomize_one
+from relxml.model.casts import cast
+from relxml.model.function import Function
+from relxml.model.items import Item, Untyped, Value
+from relxml.model.types import AnyItem, AtomicType, SequenceType
+
+
+class _Growing(list[Value]):
+    """A list that `Array.append` made, and so may extend."""
+
+    __slots__ = ()
+
+
+class Array(Function):
+    """An array. Positions count from 1."""
+
+    __slots__ = ("_start", "_store", "size")
+
+    arity = 1
+    parameter_types = (SequenceType(AtomicType("integer")),)
+    result_type = SequenceType(AnyItem(), "*")
+
+    def __init__(self, members: Sequence[Value] = ()) -> None:
+        self._store = members
+        self._start = 0
+        self.size = len(members)
+
+    @property
+    def members(self) -> Sequence[Value]:
+        store = self._store
+        if len(store) == self.size and type(store) is not _Growing:
+            return store
+        return store[self._start : self._start + self.size]
+
+    def get(self, position: int) -> Value:
+        if not 1 <= position <= self.size:
+            raise self.out_of_bounds(position)
+        return self._store[self._start + position - 1]
+
+    def out_of_bounds(self, position: int) -> QueryError:
+        """The error for asking for a position that this array has not."""
+        return QueryError(
+            "FOAY0001", f"an array of size {self.size} has no position {to_string(position)}"
+        )
+
+    def subarray(self, position: int, size: int) -> Array:
+        """`size` members from `position` on; all of them exist."""
+        return _window(self._store, self._start + position - 1, size)
+
+    def append(self, member: Value) -> Array:
+        store, end = self._store, self._start + self.size
+        if type(store) is _Growing and len(store) == end:
+            store.append(member)
+            if store[end] is member:  # Another thread may have taken the place first.
+                return _window(store, self._start, self.size + 1)
+        grown = _Growing(self.members)
+        grown.append(member)
+        return Array(grown)
+
+    def flattened(self) -> list[Item]:
+        """The items of all members, with those of nested arrays in their place."""
+        return list(flatten((self,)))
+
+    def call(self, context: Any, arguments: list[Value]) -> Value:
+        position = atomize_one(arguments[0], "a position in an array")
+        if type(position) is Untyped:
+            position = cast(position, "integer")
+        if not is_instance(position, "integer"):
+            raise QueryError("XPTY0004", "a position in an array must be an xs:integer")
+        return self.get(position)
+
+
+def _window(store: Sequence[Value], start: int, size: int) -> Array:
+    array = Array(store)
+    array._start = start
+    array.size = size
+    return array
+
+
+def flatten(value: Value) -> Iterator[Item]:
+    """The items of `value`, with every array replaced by its members, at any depth."""
+    open_arrays: list[Iterator[Item]] = [iter(value)]
+    while open_arrays:
+        for item in open_arrays[-1]:
+            if type(item) is Array:
+                open_arrays.append(chain.from_iterable(item.members))
+                break
+            yield item
+        else:
+            open_arrays.pop()
