@@ -8,12 +8,14 @@ from another. Closures keep no state, so one compiled program serves many runs a
 from __future__ import annotations
 
 import importlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from relxml.errors import QueryError
 from relxml.model.atomize import effective_boolean_value
-from relxml.model.items import Value
+from relxml.model.collation import Collation, resolve_collation
+from relxml.model.items import Item, Value
 from relxml.runtime.context import Context, Evaluator
 from relxml.runtime.sequences import FALSE, TRUE, concatenate
 from relxml.syntax import ast
@@ -35,11 +37,11 @@ _HANDLER_MODULES = (
     "primaries",
     "paths",
     "calls",
+    "comparisons",
     "operators",
     "flwor",
     "control",
     "constructors",
-    "function_items",
     "structures",
     "updating",
 )
@@ -132,8 +134,7 @@ class Compiler:
         """What gives the value of `expr` in chunks, any of which may be empty."""
         handler = _streams.get(_kind_of(expr))
         if handler is None:
-            evaluate = self.compile(expr)
-            return lambda context: iter((evaluate(context),))
+            return self.one_chunk(expr)
         stream: Stream = handler(self, expr)
         if handler in _self_locating:
             return stream
@@ -147,6 +148,18 @@ class Compiler:
                 raise
 
         return located
+
+    def one_chunk(self, expr: ast.Expr) -> Stream:
+        """What gives the whole value of `expr` as a stream."""
+        evaluate = self.compile(expr)
+        return lambda context: iter((evaluate(context),))
+
+    def items(self, expr: ast.Expr) -> Callable[[Context], Iterable[Item]]:
+        """What gives the items of `expr` for one pass over them, lazily where that is possible."""
+        if not self.is_lazy(expr):
+            return self.compile(expr)
+        stream = self.stream(expr)
+        return lambda context: chain.from_iterable(stream(context))
 
     def condition(self, expr: ast.Expr) -> Condition:
         """What gives the effective boolean value of `expr`."""
@@ -173,6 +186,9 @@ class Compiler:
         if holds is None or handler in _self_locating:
             return holds
         return self.located(expr, holds)
+
+    def default_collation(self) -> Collation | None:
+        return resolve_collation(self.static.default_collation)
 
     def place(self, tree: ast.Tree) -> Place:
         return self.static.text, tree.offset, self.static.location

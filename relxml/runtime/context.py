@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from time import monotonic, time
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
@@ -10,6 +10,7 @@ from relxml.errors import LimitError, QueryError
 from relxml.limits import Limits
 from relxml.model.items import Item, Value
 from relxml.model.node import Node
+from relxml.model.qname import QName
 
 if TYPE_CHECKING:
     from relxml.xmlio.file_access import FileAccess
@@ -51,7 +52,14 @@ class Execution:
         """Whatever must stay the same for the whole run, such as the result of `fn:doc`."""
         self.program: Any = None
         """The compiled program, for `fn:function-lookup`."""
+        self.variables: Mapping[QName, Value] = {}
+        """The values that the caller supplied for external variables."""
+        self.context_item: Item = None
+        """The context item of the body and of global variables."""
+        self.prolog_error: QueryError | None = None
+        """The last error from a global variable's initializer, which no `try` may catch."""
         self.depth = 0
+        """How many function calls are open."""
 
     def check_deadline(self) -> None:
         """Cancel the statement if its time is up. Every loop that a query controls calls this."""

@@ -1,0 +1,190 @@
+"""Paths, filters, and the operators on sets of nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+from typing import TypeAlias
+
+from relxml.errors import QueryError
+from relxml.model.items import Value
+from relxml.model.matching import item_matches
+from relxml.model.node import ANY_NODE, DOCUMENT, ELEMENT, REVERSE_AXES, Node, NodeFilter
+from relxml.model.types import NodeTest
+from relxml.runtime.analysis import is_positional
+from relxml.runtime.compiler import Compiler, compiles
+from relxml.runtime.context import Context, Evaluator
+from relxml.runtime.predicates import compile_predicates, literal_position
+from relxml.runtime.primaries import each_focus
+from relxml.runtime.sequences import concatenate
+from relxml.runtime.steps import document_order, not_a_node, require_nodes, take_step
+from relxml.syntax import ast
+
+Stepper: TypeAlias = Callable[[Context, Value], Value]
+"""Gives the value of `nodes/step`."""
+
+
+@compiles(ast.Root)
+def _root(compiler: Compiler, expr: ast.Root) -> Evaluator:
+    def evaluate(context: Context) -> Value:
+        if context.item is None and context.execution.roots is not None:
+            return context.execution.roots()
+        root = _context_node(context).root()
+        if root.kind != DOCUMENT:
+            raise QueryError("XPDY0050", "a path starts with /, but the root is not a document")
+        return (root,)
+
+    return evaluate
+
+
+def _context_node(context: Context) -> Node:
+    item = context.focus()
+    if not isinstance(item, Node):
+        raise not_a_node(item, "XPTY0020", "the context item of a step")
+    return item
+
+
+@compiles(ast.Step)
+def _step(compiler: Compiler, expr: ast.Step) -> Evaluator:
+    step = _axis_step(compiler, expr)
+    return lambda context: step(context, (_context_node(context),))
+
+
+@compiles(ast.Path, locates=True)
+def _path(compiler: Compiler, expr: ast.Path) -> Evaluator:
+    start = compiler.compile(expr.start)
+    follow = compile_steps(compiler, expr.steps)
+    place = compiler.place(expr)
+
+    def evaluate(context: Context) -> Value:
+        try:
+            return follow(context, start(context))
+        except QueryError as error:
+            error.locate(*place)
+            raise
+
+    return evaluate
+
+
+def compile_steps(compiler: Compiler, steps: Sequence[ast.Expr]) -> Stepper:
+    """What gives the value of `items/step/step`."""
+    compiled = []
+    known_nodes = False
+    for step in _without_double_slashes(steps):
+        if isinstance(step, ast.Step):
+            compiled.append((_axis_step(compiler, step), known_nodes))
+        else:
+            compiled.append((_expression_step(compiler, step), known_nodes))
+        known_nodes = isinstance(step, ast.Step)
+
+    def follow(context: Context, value: Value) -> Value:
+        for take, known_nodes in compiled:
+            if not known_nodes:
+                require_nodes(value, "XPTY0019", "an item before /")
+            value = take(context, value)
+        return value
+
+    return follow
+
+
+def _without_double_slashes(steps: Sequence[ast.Expr]) -> list[ast.Expr]:
+    """The same path, but one that does not step from every node of a tree to find a few."""
+    result: list[ast.Expr] = []
+    for step in steps:
+        if not (result and _is_double_slash(result[-1]) and isinstance(step, ast.Step)):
+            result.append(step)
+        elif step.axis == "attribute":
+            result[-1:] = [ast.Step("descendant-or-self", NodeTest(NodeFilter(ELEMENT)), []), step]
+        elif step.axis != "child":
+            result.append(step)
+        elif any(map(is_positional, step.predicates)):
+            parents = ast.Step("parent", NodeTest(ANY_NODE), [])
+            result[-1:] = [ast.Step("descendant", step.test, []), parents, step]
+        else:
+            result[-1] = ast.Step("descendant", step.test, step.predicates)
+    return result
+
+
+def _is_double_slash(step: ast.Expr) -> bool:
+    return (
+        isinstance(step, ast.Step)
+        and step.axis == "descendant-or-self"
+        and step.test.filter == ANY_NODE
+        and not step.predicates
+    )
+
+
+def _axis_step(compiler: Compiler, step: ast.Step) -> Stepper:
+    axis, test = step.axis, step.test
+    node_filter = test.filter
+    exact = test.annotation is None and test.root_element is None
+    if exact and not step.predicates:
+        return lambda context, nodes: take_step(nodes, axis, node_filter)
+    select = compile_predicates(compiler, step.predicates)
+
+    def keep(context: Context, found: Iterable[Node]) -> Value:
+        return select(context, found if exact else (n for n in found if item_matches(n, test)))
+
+    if not any(map(is_positional, step.predicates)):
+        return lambda context, nodes: keep(context, take_step(nodes, axis, node_filter))
+
+    def step_from_each(context: Context, nodes: Value) -> Value:
+        found = concatenate(
+            context.execution,
+            (
+                keep(context, iter(inner.item.axis(axis, node_filter)))
+                for inner in each_focus(context, nodes)
+            ),
+        )
+        if len(nodes) > 1:
+            return document_order(found)
+        return found[::-1] if axis in REVERSE_AXES else found
+
+    return step_from_each
+
+
+def _expression_step(compiler: Compiler, step: ast.Expr) -> Stepper:
+    evaluate = compiler.compile(step)
+
+    def take(context: Context, nodes: Value) -> Value:
+        items = concatenate(context.execution, map(evaluate, each_focus(context, nodes)))
+        if len(items) < 2 or type(items) is range:
+            return items
+        kinds = {issubclass(kind, Node) for kind in set(map(type, items))}
+        if len(kinds) > 1:
+            raise QueryError("XPTY0018", "the last step of a path gives both nodes and other items")
+        return document_order(items) if True in kinds else items
+
+    return take
+
+
+@compiles(ast.Filter, locates=True)
+def _filter(compiler: Compiler, expr: ast.Filter) -> Evaluator:
+    predicates = []
+    base: ast.Expr = expr
+    while isinstance(base, ast.Filter):
+        predicates.append(base.predicate)
+        base = base.base
+    predicates.reverse()
+    items = compiler.items(base) if literal_position(predicates) else compiler.compile(base)
+    select = compile_predicates(compiler, predicates)
+    return lambda context: select(context, items(context))
+
+
+@compiles(ast.SetOperation)
+def _set_operation(compiler: Compiler, expr: ast.SetOperation) -> Evaluator:
+    left, right = compiler.compile(expr.left), compiler.compile(expr.right)
+    operator = expr.operator
+    role = f"an operand of {operator}"
+
+    def evaluate(context: Context) -> Value:
+        first, second = left(context), right(context)
+        require_nodes(first, "XPTY0004", role)
+        require_nodes(second, "XPTY0004", role)
+        if operator == "union":
+            return document_order(chain(first, second))
+        others = set(second)
+        wanted = operator == "intersect"
+        return document_order(node for node in first if (node in others) == wanted)
+
+    return evaluate
