@@ -16,7 +16,7 @@ from relxml.runtime.compiler import Compiler, Stream, compiles, streams
 from relxml.runtime.context import Context, Evaluator
 from relxml.runtime.conversion import check_type
 from relxml.runtime.sequences import concatenate
-from relxml.syntax import ast
+from relxml.syntax import ast, walk
 
 Tuples: TypeAlias = Iterable[None]
 Stage: TypeAlias = Callable[[Context, Tuples], Tuples]
@@ -80,12 +80,11 @@ def compile_clauses(
 
 def bound_variables(clause: ast.Clause) -> list[ast.Variable]:
     """The variables that `clause` adds to each tuple."""
-    if isinstance(clause, ast.GroupBy):
-        return [each[1] for each in (*clause.keys, *clause.others)]
-    holders: list[object] = [clause]
+    variables = walk.bound_variables(clause)
     if isinstance(clause, ast.Window):
-        holders += filter(None, (clause.start, clause.end))
-    return [v for holder in holders for v in vars(holder).values() if isinstance(v, ast.Variable)]
+        for condition in filter(None, (clause.start, clause.end)):
+            variables += walk.bound_variables(condition)
+    return variables
 
 
 def _stage(compiler: Compiler, clause: ast.Clause, variables: list[ast.Variable]) -> Stage:

@@ -19,8 +19,8 @@ from relxml.runtime.builtin_calls import builtin_function
 from relxml.runtime.calls import check_call
 from relxml.runtime.context import Context
 from relxml.runtime.conversion import FunctionItem
+from relxml.runtime.functions.collation_argument import collation_in
 from relxml.runtime.functions.registry import builtin
-from relxml.runtime.functions.strings import collation_in
 from relxml.runtime.sequences import collect, concatenate, held
 from relxml.syntax.static_context import StaticContext
 
