@@ -8,7 +8,7 @@ moving or renaming an element needs no declaration for it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from relxml.model.items import Untyped
@@ -242,9 +242,10 @@ class Element(Parent):
 
     It lists what the element adds to its parent's bindings; the URI `""` takes one away. It must
     cover the prefixes of the attributes. `untyped` is false for the annotation `xs:anyType`.
+    `uninherited` are prefixes of the parent that are out of scope here though a walk says nothing.
     """
 
-    __slots__ = ("attributes", "base_uri", "declarations", "name", "untyped")
+    __slots__ = ("attributes", "base_uri", "declarations", "name", "uninherited", "untyped")
     kind = ELEMENT
     name: QName
     attributes: list[Attribute]
@@ -259,6 +260,7 @@ class Element(Parent):
         self.declarations = declarations
         self.base_uri = base_uri
         self.untyped = True
+        self.uninherited: Sequence[str] = ()
         self.attributes = []
         self.children = []
         self.owner = self.numbering = None
@@ -283,7 +285,7 @@ class Element(Parent):
             node = node.owner
         scope = known.get(node, NO_DECLARATIONS)
         for node in reversed(unknown):
-            bindings = node.own_bindings()
+            bindings = {**dict.fromkeys(node.uninherited, ""), **node.own_bindings()}
             if any(scope.get(prefix, "") != uri for prefix, uri in bindings.items()):
                 scope = {prefix: uri for prefix, uri in {**scope, **bindings}.items() if uri}
             known[node] = scope

@@ -47,6 +47,9 @@ def invoker(builtin: Builtin, arity: int, static: StaticContext) -> Invoker:
     if arity == 1 and not unbounded and not takes_context:
         unpack = unpackers[0]
         return lambda context, values: pack(function(unpack(values[0])))
+    if arity == 2 and not unbounded and not takes_context:
+        first, second = unpackers
+        return lambda context, values: pack(function(first(values[0]), second(values[1])))
 
     def invoke(context: Context, values: Sequence[Value]) -> Value:
         for index in unbounded:
@@ -114,13 +117,13 @@ def constructor_function(name: QName, namespaces: Mapping[str, str]) -> Function
 
 
 def builtin_function(
-    name: QName, arity: int, context: Context, static: StaticContext, namespaces: Mapping[str, str]
+    name: QName, arity: int, context: Context, static: StaticContext
 ) -> Function | None:
     """The built-in or constructor function `name#arity`, bound to the focus of `context`."""
     if name.uri == qname.XS:
         known = name.local in ATOMIC_TYPES or name.local in LIST_TYPES
         exists = known and arity == 1 and name.local not in ("anyAtomicType", "NOTATION")
-        return constructor_function(name, namespaces) if exists else None
+        return constructor_function(name, static.namespaces) if exists else None
     builtin = registry.lookup(name, arity)
     if builtin is None:
         return None

@@ -54,7 +54,7 @@ def _callee(compiler: Compiler, expr: ast.Call) -> Callable[[Context, list[Value
     builtin = registry.lookup(expr.name, len(expr.arguments))
     if builtin is None:
         raise _unknown_function(expr.name, len(expr.arguments)).locate(*compiler.place(expr))
-    return invoker(builtin, len(expr.arguments), compiler.static)
+    return invoker(builtin, len(expr.arguments), compiler.static_with(expr.namespaces))
 
 
 def _unknown_function(name: QName, arity: int) -> QueryError:
@@ -68,12 +68,14 @@ def _apply(
     arguments: list[Evaluator],
 ) -> Evaluator:
     place = compiler.place(expr)
-    only = arguments[0] if len(arguments) == 1 else None
+    arity = len(arguments)
 
     def evaluate(context: Context) -> Value:
         try:
-            if only is not None:
-                return call(context, [only(context)])
+            if arity == 1:
+                return call(context, [arguments[0](context)])
+            if arity == 2:
+                return call(context, [arguments[0](context), arguments[1](context)])
             return call(context, [argument(context) for argument in arguments])
         except QueryError as error:
             error.locate(*place)
@@ -129,10 +131,10 @@ def _reference(compiler: Compiler, expr: ast.FunctionRef) -> Evaluator:
     if expr.declaration is not None:
         value = (compiler.program.routine(expr.declaration),)
         return lambda context: value
-    static = compiler.static
+    static = compiler.static_with(expr.namespaces)
 
     def evaluate(context: Context) -> Value:
-        function = builtin_function(expr.name, expr.arity, context, static, expr.namespaces)
+        function = builtin_function(expr.name, expr.arity, context, static)
         if function is None:
             raise _unknown_function(expr.name, expr.arity)
         return (function,)

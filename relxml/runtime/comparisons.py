@@ -7,19 +7,22 @@ from collections.abc import Callable
 from typing import Any
 
 from relxml.errors import QueryError
-from relxml.model.atomize import atomize, atomize_one
-from relxml.model.compare import general_compare, value_compare
+from relxml.model.atomize import atomize
+from relxml.model.compare import OPERATORS, general_compare, value_compare
 from relxml.model.items import EMPTY, Untyped, Value
 from relxml.model.node import ANY_NODE
 from relxml.model.types import NodeTest, SequenceType
 from relxml.runtime.compiler import Compiler, Condition, compiles, decides
 from relxml.runtime.context import Context, Evaluator
 from relxml.runtime.conversion import check_type
+from relxml.runtime.operands import compile_operand
 from relxml.runtime.sequences import FALSE, TRUE
 from relxml.syntax import ast
 
 _OPTIONAL_NODE = SequenceType(NodeTest(ANY_NODE), "?")
 _TEXT_CLASSES = frozenset({str, Untyped})
+_NATIVE_NUMBERS = frozenset({int, float})
+"""With text, the classes whose values Python compares among themselves as XQuery does."""
 _NODE_OPERATORS: dict[str, Callable[[Any, Any], bool]] = {
     "is": operator.eq,
     "<<": lambda first, second: first.order_key() < second.order_key(),
@@ -46,11 +49,18 @@ def _general_comparison(compiler: Compiler, expr: ast.GeneralComparison) -> Cond
     left, right = compiler.compile(expr.left), compiler.compile(expr.right)
     name, namespaces = expr.operator, expr.namespaces
     collation = compiler.default_collation()
+    compare = OPERATORS[name]
+    native = _NATIVE_NUMBERS if collation else _NATIVE_NUMBERS | _TEXT_CLASSES
     place = compiler.place(expr)
 
     def holds(context: Context) -> bool:
         try:
-            firsts, seconds = atomize(left(context)), atomize(right(context))
+            firsts, seconds = left(context), right(context)
+            if type(firsts) is tuple is type(seconds) and len(firsts) == 1 == len(seconds):
+                kind = type(firsts[0])
+                if kind is type(seconds[0]) and kind in native:
+                    return compare(firsts[0], seconds[0])
+            firsts, seconds = atomize(firsts), atomize(seconds)
             if len(firsts) == 1 == len(seconds):
                 return general_compare(name, firsts[0], seconds[0], collation, namespaces)
             if not firsts or not seconds:
@@ -89,16 +99,16 @@ def _share_an_item(firsts: Value, seconds: Value) -> bool | None:
 
 @compiles(ast.ValueComparison, locates=True)
 def _value_comparison(compiler: Compiler, expr: ast.ValueComparison) -> Evaluator:
-    left, right = compiler.compile(expr.left), compiler.compile(expr.right)
     name = expr.operator
     role = f"an operand of {name}"
+    left = compile_operand(compiler, expr.left, role)
+    right = compile_operand(compiler, expr.right, role)
     collation = compiler.default_collation()
     place = compiler.place(expr)
 
     def evaluate(context: Context) -> Value:
         try:
-            first = atomize_one(left(context), role)
-            second = atomize_one(right(context), role)
+            first, second = left(context), right(context)
             if first is None or second is None:
                 return EMPTY
             return TRUE if value_compare(name, first, second, collation) else FALSE

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
@@ -186,6 +187,11 @@ class Compiler:
         if holds is None or handler in _self_locating:
             return holds
         return self.located(expr, holds)
+
+    def static_with(self, namespaces: dict[str, str]) -> StaticContext:
+        """The static context at a place where direct constructors may have declared namespaces."""
+        static = self.static
+        return static if namespaces == static.namespaces else replace(static, namespaces=namespaces)
 
     def default_collation(self) -> Collation | None:
         return resolve_collation(self.static.default_collation)

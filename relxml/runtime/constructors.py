@@ -61,15 +61,11 @@ def _name_of(
     return lambda context: checked
 
 
-def _content_of(compiler: Compiler, parts: Sequence[ast.Expr]) -> Callable[[Context], list[Any]]:
+def _content_of(
+    compiler: Compiler, parts: Sequence[ast.Expr], uninherited: Sequence[str] = ()
+) -> Callable[[Context], list[Any]]:
     static = compiler.static
-    compiled = [
-        (
-            compiler.compile(part),
-            _is_nested(part) or (static.preserve_namespaces and has_only_new_nodes(part, set())),
-        )
-        for part in parts
-    ]
+    compiled = [_part(compiler, part, uninherited) for part in parts]
 
     def nodes(context: Context) -> list[Any]:
         content = Content(static)
@@ -80,15 +76,28 @@ def _content_of(compiler: Compiler, parts: Sequence[ast.Expr]) -> Callable[[Cont
     return nodes
 
 
-def _is_nested(expr: ast.Expr) -> bool:
-    return isinstance(expr, ast.ElementConstructor) and expr.direct
+def _part(compiler: Compiler, part: ast.Expr, uninherited: Sequence[str]) -> tuple[Evaluator, bool]:
+    """What evaluates one part of a node's content, and whether its nodes can go without a copy."""
+    if isinstance(part, ast.ElementConstructor) and getattr(part, "nested", part.direct):
+        return _element(compiler, part, uninherited), True
+    is_new = compiler.static.preserve_namespaces and has_only_new_nodes(part, set())
+    return compiler.compile(part), is_new
+
+
+def _implied_prefixes(expr: ast.ElementConstructor) -> list[str]:
+    """The prefixes that only the names in a start tag bind, which nested tags do not inherit."""
+    names = [expr.name, *(attribute.name for attribute in expr.attributes)]
+    prefixes = (name.prefix for name in names if isinstance(name, QName))
+    return [prefix for prefix in prefixes if prefix and prefix not in expr.declarations]
 
 
 @compiles(ast.ElementConstructor, locates=True)
-def _element(compiler: Compiler, expr: ast.ElementConstructor) -> Evaluator:
+def _element(
+    compiler: Compiler, expr: ast.ElementConstructor, uninherited: Sequence[str] = ()
+) -> Evaluator:
     static = compiler.static
     name = _name_of(compiler, expr.name, expr.namespaces, node_names.element_name)
-    content = _content_of(compiler, [*expr.attributes, *expr.content])
+    content = _content_of(compiler, [*expr.attributes, *expr.content], _implied_prefixes(expr))
     declarations = {prefix: uri for prefix, uri in expr.declarations.items() if prefix != "xml"}
     fixed = declarations if expr.direct else {}
     place = compiler.place(expr)
@@ -101,6 +110,7 @@ def _element(compiler: Compiler, expr: ast.ElementConstructor) -> Evaluator:
             error.locate(*place)
             raise
         element.untyped = not static.construction_preserve
+        element.uninherited = uninherited
         if not static.inherit_namespaces:
             stop_inheritance(element, element.children)
         return (element,)

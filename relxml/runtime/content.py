@@ -26,7 +26,8 @@ _ELEMENTS = NodeFilter(ELEMENT)
 
 def joined_text(value: Value) -> str:
     """The atomized `value` as strings, with a space between each and the next."""
-    return " ".join([to_string(item) for item in atomize(value)])
+    items = atomize(value)
+    return to_string(items[0]) if len(items) == 1 else " ".join(map(to_string, items))
 
 
 def copy_node(static: StaticContext, node: Node) -> Any:

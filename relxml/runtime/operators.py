@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 
 from relxml.errors import QueryError
-from relxml.model.arithmetic import arithmetic, negate, unary_plus
+from relxml.model.arithmetic import negate, unary_plus
 from relxml.model.atomic import to_string
 from relxml.model.atomize import atomize, atomize_one
 from relxml.model.items import EMPTY, Value
@@ -15,6 +15,7 @@ from relxml.runtime.builtin_calls import cast_item
 from relxml.runtime.compiler import Compiler, Condition, compiles, decides
 from relxml.runtime.context import Context, Evaluator
 from relxml.runtime.conversion import converter, mismatch
+from relxml.runtime.operands import compile_arithmetic, compile_operand
 from relxml.runtime.sequences import FALSE, TRUE
 from relxml.syntax import ast
 
@@ -23,35 +24,15 @@ _OPTIONAL_INTEGER = SequenceType(AtomicType("integer"), "?")
 
 @compiles(ast.Arithmetic, locates=True)
 def _arithmetic(compiler: Compiler, expr: ast.Arithmetic) -> Evaluator:
-    left, right = compiler.compile(expr.left), compiler.compile(expr.right)
-    operator = expr.operator
-    role = f"an operand of {operator}"
-    place = compiler.place(expr)
-
-    def evaluate(context: Context) -> Value:
-        try:
-            first = atomize_one(left(context), role)
-            second = atomize_one(right(context), role)
-            if first is None or second is None:
-                return EMPTY
-            return (arithmetic(operator, first, second),)
-        except QueryError as error:
-            error.locate(*place)
-            raise
-
-    return evaluate
+    operand = compile_arithmetic(compiler, expr)
+    return lambda context: EMPTY if (item := operand(context)) is None else (item,)
 
 
 @compiles(ast.Unary)
 def _unary(compiler: Compiler, expr: ast.Unary) -> Evaluator:
-    operand = compiler.compile(expr.operand)
+    operand = compile_operand(compiler, expr.operand, "the operand of a sign")
     apply = negate if expr.negate else unary_plus
-
-    def evaluate(context: Context) -> Value:
-        item = atomize_one(operand(context), "the operand of a sign")
-        return EMPTY if item is None else (apply(item),)
-
-    return evaluate
+    return lambda context: EMPTY if (item := operand(context)) is None else (apply(item),)
 
 
 @compiles(ast.Range)
@@ -73,10 +54,10 @@ def _range(compiler: Compiler, expr: ast.Range) -> Evaluator:
 
 @compiles(ast.Concatenation)
 def _concatenation(compiler: Compiler, expr: ast.Concatenation) -> Evaluator:
-    operands = [compiler.compile(operand) for operand in expr.operands]
+    operands = [compile_operand(compiler, each, "an operand of ||") for each in expr.operands]
 
     def evaluate(context: Context) -> Value:
-        items = [atomize_one(operand(context), "an operand of ||") for operand in operands]
+        items = [operand(context) for operand in operands]
         return ("".join([to_string(item) for item in items if item is not None]),)
 
     return evaluate

@@ -70,11 +70,12 @@ def compile_steps(compiler: Compiler, steps: Sequence[ast.Expr]) -> Stepper:
     """What gives the value of `items/step/step`."""
     compiled = []
     known_nodes = False
-    for step in _without_double_slashes(steps):
+    steps = _without_double_slashes(steps)
+    for step in steps:
         if isinstance(step, ast.Step):
             compiled.append((_axis_step(compiler, step), known_nodes))
         else:
-            compiled.append((_expression_step(compiler, step), known_nodes))
+            compiled.append((_expression_step(compiler, step, step is steps[-1]), known_nodes))
         known_nodes = isinstance(step, ast.Step)
 
     def follow(context: Context, value: Value) -> Value:
@@ -143,7 +144,7 @@ def _axis_step(compiler: Compiler, step: ast.Step) -> Stepper:
     return step_from_each
 
 
-def _expression_step(compiler: Compiler, step: ast.Expr) -> Stepper:
+def _expression_step(compiler: Compiler, step: ast.Expr, is_last: bool) -> Stepper:
     evaluate = compiler.compile(step)
 
     def take(context: Context, nodes: Value) -> Value:
@@ -151,9 +152,9 @@ def _expression_step(compiler: Compiler, step: ast.Expr) -> Stepper:
         if len(items) < 2 or type(items) is range:
             return items
         kinds = {issubclass(kind, Node) for kind in set(map(type, items))}
-        if len(kinds) > 1:
+        if len(kinds) > 1 and is_last:
             raise QueryError("XPTY0018", "the last step of a path gives both nodes and other items")
-        return document_order(items) if True in kinds else items
+        return document_order(items) if kinds == {True} else items
 
     return take
 

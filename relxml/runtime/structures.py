@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from relxml.errors import QueryError
 from relxml.model.arrays import Array
 from relxml.model.atomic import to_string
-from relxml.model.atomize import atomize, atomize_one
-from relxml.model.items import Item, Value
+from relxml.model.atomize import atomize
+from relxml.model.items import EMPTY, Item, Value
 from relxml.model.maps import Map
 from relxml.model.matching import describe_item
 from relxml.runtime.compiler import Compiler, compiles
 from relxml.runtime.context import Context, Evaluator
+from relxml.runtime.operands import compile_operand
 from relxml.runtime.sequences import concatenate, held
 from relxml.syntax import ast
 
@@ -20,7 +21,7 @@ from relxml.syntax import ast
 @compiles(ast.MapConstructor)
 def _map(compiler: Compiler, expr: ast.MapConstructor) -> Evaluator:
     entries = [
-        (compiler.compile(key), compiler.compile(value))
+        (compile_operand(compiler, key, "the key of a map"), compiler.compile(value))
         for key, value in zip(expr.keys, expr.values, strict=True)
     ]
     return lambda context: (
@@ -28,8 +29,7 @@ def _map(compiler: Compiler, expr: ast.MapConstructor) -> Evaluator:
     )
 
 
-def _key(value: Value) -> Item:
-    key = atomize_one(value, "the key of a map")
+def _key(key: Item) -> Item:
     if key is None:
         raise QueryError("XPTY0004", "the key of a map must not be an empty sequence")
     return key
@@ -55,13 +55,13 @@ def _curly_array(compiler: Compiler, expr: ast.CurlyArray) -> Evaluator:
 def _lookup(compiler: Compiler, expr: ast.Lookup) -> Evaluator:
     base = compiler.compile(expr.base)
     keys = None if expr.key is None else compiler.compile(expr.key)
+    literal = expr.key.value if isinstance(expr.key, ast.Literal) else None
 
-    def found(context: Context) -> Iterator[Value]:
-        for item in base(context):
+    def found(context: Context, items: Value) -> Iterator[Value]:
+        for item in items:
             if not isinstance(item, Map | Array):
-                raise QueryError(
-                    "XPTY0004", f"? needs a map or an array, not {describe_item(item)}"
-                )
+                what = describe_item(item)
+                raise QueryError("XPTY0004", f"? needs a map or an array, not {what}")
             if keys is None:
                 yield from item.values() if isinstance(item, Map) else item.members
                 continue
@@ -69,4 +69,10 @@ def _lookup(compiler: Compiler, expr: ast.Lookup) -> Evaluator:
                 context.execution.check_deadline()
                 yield item.call(context, [(key,)])
 
-    return lambda context: concatenate(context.execution, found(context))
+    def evaluate(context: Context) -> Value:
+        items = base(context)
+        if literal is not None and len(items) == 1 and isinstance(only := items[0], Map):
+            return only.get(literal) or EMPTY
+        return concatenate(context.execution, found(context, items))
+
+    return evaluate

@@ -110,10 +110,10 @@ def function_lookup(
 ) -> Function | None:
     program = context.execution.program
     for declaration in program.syntax.functions:
-        visible = not declaration.private or declaration.static is static
+        visible = not declaration.private or declaration.static.text is static.text
         if visible and declaration.name == name and len(declaration.parameters) == arity:
             return program.routine(declaration)  # type: ignore[no-any-return]
-    return builtin_function(name, int(arity), context, static, static.namespaces)
+    return builtin_function(name, int(arity), context, static)
 
 
 @builtin("fn:random-number-generator([xs:anyAtomicType?]) as map(xs:string, item())", pure=False)
@@ -139,7 +139,7 @@ def _generator(seed: str) -> Map:
 
 @builtin("fn:transform(map(*)) as map(*)", pure=False)
 def transform(options: Map) -> Map:
-    raise QueryError("FOXT0001", "relxml has no XSLT processor")
+    raise QueryError("FOXT0004", "relxml has no XSLT processor")
 
 
 @builtin("fn:load-xquery-module(xs:string, [map(*)]) as map(*)", pure=False)
