@@ -74,9 +74,10 @@ class Duration:
         return int(years), int(months), int(days), int(hours), int(minutes), EXACT.plus(seconds)
 
     def __str__(self) -> str:
+        amounts: tuple[Decimal | int, ...] = self.components()
         parts = [
             decimal_to_string(EXACT.abs(amount)) + unit if amount else ""
-            for amount, unit in zip(self.components(), "YMDHMS", strict=True)
+            for amount, unit in zip(amounts, "YMDHMS", strict=True)
         ]
         date, time = "".join(parts[:3]), "".join(parts[3:])
         if not date and not time:

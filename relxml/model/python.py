@@ -190,7 +190,9 @@ def _to_atomic(item: Item) -> Any:
         return item
     if isinstance(item, Decimal):
         return Decimal(decimal_to_string(item))
-    for plain in (str, int, float, bytes):
+    if isinstance(item, bytes):
+        return bytes(item)
+    for plain in (str, int, float):
         if isinstance(item, plain):
             return plain(item)
     try:
