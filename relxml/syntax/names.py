@@ -6,14 +6,15 @@ declared later or in another module, so their uses are listed for `syntax.linkin
 
 from __future__ import annotations
 
-import sys
 from typing import TypeAlias, TypeVar
 
 from relxml.errors import QueryError
 from relxml.limits import Limits
 from relxml.model import qname
 from relxml.model.chars import collapse_whitespace
+from relxml.model.collation import resolve_collation
 from relxml.model.qname import QName
+from relxml.model.uri import resolve_reference
 from relxml.syntax import ast
 from relxml.syntax.scanner import BRACED_NAME, NAME, Scanner
 from relxml.syntax.static_context import StaticContext
@@ -35,9 +36,6 @@ RESERVED_NAMESPACES = frozenset(
     {qname.XML, qname.XS, qname.XSI, qname.FN, qname.MATH, qname.MAP, qname.ARRAY, qname.XQUERY}
 )
 
-_NESTING_WITHIN_DEFAULT_STACK = 20
-_FRAMES_PER_NESTING = 40
-
 _Tree = TypeVar("_Tree", bound=ast.Tree)
 Scope: TypeAlias = "tuple[ast.Variable, Scope] | None"
 """The local variables in scope as a linked list, innermost first."""
@@ -50,13 +48,8 @@ def at(offset: int, tree: _Tree) -> _Tree:
 
 
 def absolute_uri(uri: str, base: str | None) -> str:
-    """`uri` resolved against `base`, or as it is if that cannot be done."""
-    from urllib.parse import urljoin
-
-    try:
-        return urljoin(base or "", uri)
-    except ValueError:
-        return uri
+    """`uri` resolved against `base`, if there is one."""
+    return resolve_reference(uri, base) if base else uri
 
 
 class NameParser(Scanner):
@@ -79,10 +72,6 @@ class NameParser(Scanner):
         self.nesting += 1
         if self.nesting > self.limits.query_nesting:
             raise self.limits.exceeded("query_nesting", "the nesting of the query")
-        if self.nesting == _NESTING_WITHIN_DEFAULT_STACK:
-            # Calls from Python to Python take no C stack, so the limit can be raised safely.
-            frames = min(_FRAMES_PER_NESTING * self.limits.query_nesting, 2**30)
-            sys.setrecursionlimit(max(sys.getrecursionlimit(), frames))
 
     def name(self, default_namespace: str, what: str = "a name") -> QName:
         """Pass over an EQName."""
@@ -124,13 +113,11 @@ class NameParser(Scanner):
 
     def known_collation(self, uri: str, code: str, offset: int) -> str:
         """`uri` made absolute. Notes the error `code` unless it names a collation."""
-        from relxml.model.collation import resolve_collation
-
         try:
             resolve_collation(uri, self.static.base_uri)
         except QueryError as error:
             self.reject(code, error.description, offset)
-        return uri if ":" in uri else absolute_uri(uri, self.static.base_uri)
+        return absolute_uri(uri, self.static.base_uri)
 
     def variable_name(self) -> QName:
         """Pass over `$name`."""

@@ -6,7 +6,8 @@ Each area of the grammar is a class that extends the one before it:
     setters, modules
 
 Here the main module and all that it imports are read, then linked, then checked for their use of
-updating expressions. Every static error is raised before `parse` returns.
+updating expressions. Every static error is raised before `parse` returns. The parser
+recurses on nesting, so a caller that allows deep queries must raise Python's recursion limit.
 """
 
 from __future__ import annotations

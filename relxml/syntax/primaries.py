@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import TypeVar
 
 from relxml.model import qname
+from relxml.model.numerics import parse_integer
 from relxml.model.qname import QName
 from relxml.model.types import SequenceType
 from relxml.syntax import ast
@@ -105,8 +106,7 @@ class PrimaryParser(TypeParser):
             self.expected_at("a space between a number and a name", self.end)
         self.advance()
         if token.isdigit():
-            # `int` refuses a string of thousands of digits, but takes such a `Decimal`.
-            return at(start, ast.Literal(int(Decimal(token))))
+            return at(start, ast.Literal(parse_integer(token)))
         is_double = "e" in token or "E" in token
         return at(start, ast.Literal(float(token) if is_double else Decimal(token)))
 

@@ -11,7 +11,7 @@ from functools import cache
 from typing import Final, NoReturn
 
 from relxml.errors import QueryError, printable
-from relxml.model.chars import NCNAME_PATTERN
+from relxml.model.chars import NCNAME_PATTERN, find_non_xml_char, is_xml_char
 
 # The kinds of token, which are the groups of the pattern.
 BRACED_NAME: Final = 1
@@ -27,13 +27,12 @@ _ASCII_NCNAME = "[A-Za-z_][A-Za-z0-9_.-]*"
 _COMMENT_MARK = re.compile(r"\(:|:\)")
 _REFERENCE = re.compile(r"&(?:(lt|gt|amp|quot|apos)|#([0-9]+)|#x([0-9a-fA-F]+));")
 _ENTITIES = {"lt": "<", "gt": ">", "amp": "&", "quot": '"', "apos": "'"}
-_CONTROL_CHARACTERS = r"\x00-\x08\x0b\x0c\x0e-\x1f"
 _LONGEST_SHOWN = 30
 
 
 @cache
-def _patterns(ascii_only: bool) -> tuple[re.Pattern[str], re.Pattern[str], re.Pattern[str]]:
-    """Patterns for a token, a lexical QName and a character that XML forbids.
+def _patterns(ascii_only: bool) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """Patterns for a token and for a lexical QName.
 
     Those for all of Unicode take milliseconds to compile, and most queries do not need them.
     """
@@ -47,12 +46,7 @@ def _patterns(ascii_only: bool) -> tuple[re.Pattern[str], re.Pattern[str], re.Pa
         | (\(:)
         | (// | :: | := | \.\. | != | <= | >= | << | >> | => | \|\| | \(\# | ``\[ | .)
         | (\Z))"""
-    forbidden = _CONTROL_CHARACTERS + ("" if ascii_only else r"\ud800-\udfff\ufffe\uffff")
-    return (
-        re.compile(token, re.VERBOSE | re.DOTALL),
-        re.compile(f"{name}(?::{name})?"),
-        re.compile(f"[{forbidden}]"),
-    )
+    return re.compile(token, re.VERBOSE | re.DOTALL), re.compile(f"{name}(?::{name})?")
 
 
 class Scanner:
@@ -67,10 +61,10 @@ class Scanner:
         self.token = ""
         self.kind: int = END
         self.start = self.end = 0
-        token, self.qname_pattern, self._forbidden = _patterns(text.isascii())
+        token, self.qname_pattern = _patterns(text.isascii())
         self._match = token.match
-        if found := self._forbidden.search(text):
-            self.fail(f"the character U+{ord(found[0]):04X} is not allowed", found.start())
+        if (offset := find_non_xml_char(text)) >= 0:
+            self.fail(f"the character U+{ord(text[offset]):04X} is not allowed", offset)
         self.advance()
 
     def advance(self) -> None:
@@ -158,7 +152,7 @@ class Scanner:
         # Eight digits are already out of range, and Python refuses to convert very many.
         digits = (match[2] or match[3]).lstrip("0")[:8] or "0"
         code = int(digits, 10 if match[2] else 16)
-        if code > 0x10FFFF or _patterns(code < 0x80)[2].match(chr(code)):
+        if not is_xml_char(code):
             self.reject("XQST0090", "this reference is not to a character that XML allows", offset)
             return "?", match.end()
         return chr(code), match.end()

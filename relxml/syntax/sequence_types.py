@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from relxml.model import node, qname
-from relxml.model.atomic import ATOMIC_TYPES
+from relxml.model.atomic import ATOMIC_TYPES, LIST_TYPES
 from relxml.model.chars import collapse_whitespace, is_ncname
 from relxml.model.node import NodeFilter
 from relxml.model.qname import QName
@@ -21,11 +21,9 @@ from relxml.syntax import ast
 from relxml.syntax.names import RESERVED_NAMESPACES, NameParser
 from relxml.syntax.scanner import NUMBER, STRING
 
-_LIST_TYPES = frozenset({"NMTOKENS", "IDREFS", "ENTITIES"})
-_ITEM_TYPES = frozenset({*ATOMIC_TYPES, "anyAtomicType", "NOTATION", "numeric", "error"})
 _ABSTRACT_TYPES = frozenset({"anyAtomicType", "anySimpleType", "NOTATION"})
-_SCHEMA_TYPES = _ITEM_TYPES | _LIST_TYPES | {"anyType", "anySimpleType", "untyped"}
-CAST_TARGETS = (_ITEM_TYPES | _LIST_TYPES) - _ABSTRACT_TYPES
+_SCHEMA_TYPES = ATOMIC_TYPES | {*LIST_TYPES, "anyType", "anySimpleType", "untyped"}
+CAST_TARGETS = (ATOMIC_TYPES | set(LIST_TYPES)) - _ABSTRACT_TYPES
 """The local names of the types that have a constructor function."""
 
 ANY_KIND = NodeTest(node.ANY_NODE)
@@ -106,7 +104,7 @@ class TypeParser(NameParser):
     def _atomic_type(self) -> AtomicType:
         start = self.start
         name = self.element_name("a type")
-        if name.uri != qname.XS or name.local not in _ITEM_TYPES:
+        if name.uri != qname.XS or name.local not in ATOMIC_TYPES:
             self.reject("XPST0051", f"{name} is not an atomic type", start)
         return AtomicType(name.local)
 

@@ -1,0 +1,84 @@
+"""The rules that primitives must keep among themselves.
+
+Each rule is checked for all targets at once, with a number of queries that does not grow with them.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Sequence
+from typing import TypeVar
+
+from relxml.errors import QueryError, printable
+from relxml.model.matching import describe_item
+from relxml.model.node import ANY_NODE, ATTRIBUTE, Axis, Navigator, Node, NodeFilter
+from relxml.model.qname import QName
+from relxml.update.primitives import Primitives, target_of
+
+_Member = TypeVar("_Member", bound=Hashable)
+
+
+def check_compatibility(primitives: Primitives, put_paths: Sequence[Hashable]) -> None:
+    """Refuse two primitives that would each decide the same thing."""
+    for code, members, what in (
+        ("XUDY0015", primitives.renames, "renames {}"),
+        ("XUDY0016", primitives.replacements, "replaces {}"),
+        ("XUDY0017", primitives.values, "replaces the value of {}"),
+    ):
+        if (target := _repeated(list(map(target_of, members)))) is not None:
+            raise QueryError(code, f"the statement {what.format(describe_item(target))} twice")
+    if (path := _repeated(put_paths)) is not None:
+        raise QueryError("XUDY0031", f"the statement writes '{printable(str(path))}' twice")
+
+
+def _repeated(members: Sequence[_Member]) -> _Member | None:
+    if len(members) < 2 or len(set(members)) == len(members):
+        return None
+    return Counter(members).most_common(1)[0][0]
+
+
+def check_attribute_names(primitives: Primitives) -> None:
+    """Refuse updates that would leave an element with two attributes of one name."""
+    gaining: dict[QName, list[Node]] = defaultdict(list)
+    for element, name, _ in primitives.attributes:
+        gaining[name].append(element)
+    replaced = [entry for entry in primitives.replacements if entry[0].kind == ATTRIBUTE]
+    renamed = [entry for entry in primitives.renames if entry[0].kind == ATTRIBUTE]
+    if not (gaining or replaced or renamed):
+        return
+    gone = {node for node in primitives.deletes if node.kind == ATTRIBUTE}
+    gone.update(map(target_of, replaced))
+    becoming: dict[QName, list[Node]] = defaultdict(list)
+    for attribute, content in replaced:
+        for _, name, _ in content:
+            becoming[name].append(attribute)
+    for attribute, name in renamed:
+        if attribute not in gone and attribute.has_parent():
+            becoming[name].append(attribute)
+    gone.update(map(target_of, renamed))
+    for name in {**gaining, **becoming}:
+        if _is_duplicated(name, gaining[name], becoming[name], gone):
+            raise QueryError("XUDY0021", f"an element would have two attributes named {name}")
+
+
+def _is_duplicated(name: QName, gaining: list[Node], becoming: list[Node], gone: set[Node]) -> bool:
+    """`gaining` are elements that get a new attribute `name`; `becoming` attributes turn into one."""
+    owners = {*gaining, *_step(becoming, "parent", ANY_NODE)}
+    if len(owners) < len(gaining) + len(becoming):
+        return True
+    present = _step(list(owners), "attribute", NodeFilter(ATTRIBUTE, name.uri, name.local))
+    return not gone.issuperset(present)
+
+
+def _step(nodes: list[Node], axis: Axis, test: NodeFilter) -> list[Node]:
+    """The nodes on `axis` of any of `nodes`, in no order."""
+    found: list[Node] = []
+    stored: dict[Navigator, list[Node]] = defaultdict(list)
+    for node in nodes:
+        if (navigator := node.navigator) is None:
+            found += node.axis(axis, test)
+        else:
+            stored[navigator].append(node)
+    for navigator, group in stored.items():
+        found += navigator.step(group, axis, test)
+    return found

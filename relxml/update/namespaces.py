@@ -1,0 +1,150 @@
+"""Namespaces under updates: conflicts, propagation and fix-up.
+
+A tree holds declarations, from which the bindings in scope follow. So an update must declare each
+binding that a new name needs, and take a binding away again (with the URI `""`) wherever it would
+reach a node that must not have it. After `NamespaceFixer.fix`, whoever applies the primitives needs
+to know nothing of this.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from relxml.errors import QueryError
+from relxml.model.node import ATTRIBUTE, ELEMENT, END, Event, Node, NodeFilter
+from relxml.model.qname import QName
+from relxml.store.edits import Content
+from relxml.update.primitives import Primitives
+
+_NO_BINDINGS: Mapping[str, str] = {}
+
+
+def _may_have_bindings(node: Any) -> bool:
+    navigator = node.navigator
+    return navigator is None or bool(navigator.has_namespaces)
+
+
+def _bindings_of(node: Node) -> Mapping[str, str]:
+    if node.kind == ELEMENT and _may_have_bindings(node):
+        return node.in_scope_namespaces()
+    return _NO_BINDINGS
+
+
+def _describe_prefix(prefix: str) -> str:
+    return f"the prefix '{prefix}'" if prefix else "the default namespace"
+
+
+def is_new_binding(element: Node, name: QName) -> bool:
+    """Whether `element` needs a declaration to carry `name`. Raises if it has a contrary one."""
+    bound = _bindings_of(element).get(name.prefix, "")
+    if bound == name.uri or name.prefix == "xml":
+        return False
+    if bound:
+        raise QueryError(
+            "XUDY0023",
+            f"the name {name.expanded} conflicts with {_describe_prefix(name.prefix)} of the "
+            f"element {element.name}, which is {bound!r}",
+        )
+    return True
+
+
+class NamespaceFixer:
+    """Makes the namespaces of some primitives explicit."""
+
+    def __init__(self, primitives: Primitives, inherit: bool) -> None:
+        self._primitives = primitives
+        self._inherit = inherit
+        self._added: dict[Node, dict[str, str]] = {}
+        self._scopes: dict[Node, Mapping[str, str]] = {}
+        for element, prefix, uri in primitives.declarations:
+            other = self._added.setdefault(element, {}).setdefault(prefix, uri)
+            if other != uri:
+                raise QueryError(
+                    "XUDY0024",
+                    f"the statement binds {_describe_prefix(prefix)} of the element "
+                    f"{element.name} to both {other!r} and {uri!r}",
+                )
+
+    def fix(self) -> None:
+        """Replace the lists of declarations, inserts and replacements."""
+        primitives = self._primitives
+        primitives.declarations = [
+            declaration
+            for element, bindings in self._added.items()
+            for prefix, uri in bindings.items()
+            for declaration in self._declarations(element, prefix, uri)
+        ]
+        primitives.inserts = [
+            (target, position, self._fitted(content, target, position in ("first", "last")))
+            for target, position, content in primitives.inserts
+        ]
+        primitives.replacements = [
+            (target, content if target.kind == ATTRIBUTE else self._fitted(content, target, False))
+            for target, content in primitives.replacements
+        ]
+
+    def _declarations(self, element: Node, prefix: str, uri: str) -> list[tuple[Node, str, str]]:
+        """What gives `element` a new binding, and keeps it from the children that must not."""
+        parent = element.parent()
+        is_inherited = parent in self._added and self._added[parent].get(prefix) == uri
+        declarations = [] if is_inherited else [(element, prefix, uri)]
+        if not prefix or (not self._inherit and _can_undeclare_prefixes(element)):
+            declarations += [
+                (child, prefix, "")
+                for child in element.axis("child", NodeFilter(ELEMENT))
+                if prefix not in self._added.get(child, ()) and prefix not in _bindings_of(child)
+            ]
+        return declarations
+
+    def _fitted(self, content: Content, target: Node, is_inside: bool) -> Content:
+        """`content` with the declarations that it needs inside, or else beside, `target`."""
+        scope = _NO_BINDINGS
+        if (self._added or _may_have_bindings(target)) and any(e[0] == ELEMENT for e in content):
+            parent = target if is_inside else target.parent()
+            assert parent is not None
+            scope = self._scope_after(parent)
+        if not scope:
+            for event in content:
+                if event[0] == ELEMENT and event[3]:
+                    break
+            else:
+                return content
+        return _redeclared(content, scope, self._inherit, _can_undeclare_prefixes(target))
+
+    def _scope_after(self, parent: Node) -> Mapping[str, str]:
+        if parent not in self._scopes:
+            self._scopes[parent] = {**_bindings_of(parent), **self._added.get(parent, {})}
+        return self._scopes[parent]
+
+
+def _can_undeclare_prefixes(node: Node) -> bool:
+    """A stored document is XML 1.0, in which only the default namespace can be taken away."""
+    return node.navigator is None
+
+
+def _redeclared(
+    content: Content, outer: Mapping[str, str], inherit: bool, undeclare_prefixes: bool
+) -> list[Event]:
+    """`content`, declaring just what differs from the bindings around it."""
+    scopes = [outer]
+    events = []
+    for event in content:
+        if event[0] == ELEMENT:
+            _, name, attributes, declared = event
+            scope = scopes[-1]
+            wanted = {} if inherit or len(scopes) > 1 else dict.fromkeys(outer, "")
+            wanted.update(declared)
+            if name.prefix != "xml":
+                wanted[name.prefix] = name.uri
+            declared = [
+                (prefix, uri)
+                for prefix, uri in wanted.items()
+                if scope.get(prefix, "") != uri and (uri or not prefix or undeclare_prefixes)
+            ]
+            scopes.append({**scope, **dict(declared)} if declared else scope)
+            event = ELEMENT, name, attributes, declared
+        elif event[0] == END:
+            scopes.pop()
+        events.append(event)
+    return events
