@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
-from relxml.xmlio.entities import Entities
+import re
+from functools import cached_property
 
+from relxml.xmlio.entities import PARAMETER_REFERENCE, Entities
+
+_ELEMENT_DECLARATION = r"<!ELEMENT\s+(?:[^\s:<]+:)?([^\s<]+)\s+([^<>]*)>"
 _REFERENCE_TYPES = ("ID", "IDREF", "IDREFS")
 
 
@@ -21,6 +25,8 @@ class Dtd:
         self.attribute_types: dict[tuple[str, str], str] = {}
         self.defaults: dict[str, dict[str, str]] = {}
         """The default values of attributes, by element."""
+        self.sources: list[str] = []
+        """The text of all its parts."""
         self.unread: list[str] = []
         """The external parts that were remote, missing or out of bounds."""
 
@@ -35,6 +41,34 @@ class Dtd:
         """(element, attribute, type) of the attributes that `fn:id` and `fn:idref` look at."""
         types = self.attribute_types.items()
         return tuple((*names, kind) for names, kind in types if kind in _REFERENCE_TYPES)
+
+    def descendants(self, element: str) -> set[str] | None:
+        """The local names that the content models allow below `element`; `None` if not known.
+
+        This is a hint: nothing is validated, and the models are read without a full parse.
+        """
+        found: set[str] = set()
+        waiting = [element]
+        while waiting:
+            children = self._content_models.get(waiting.pop())
+            if children is None:
+                return None
+            waiting += children - found
+            found |= children
+        return found
+
+    @cached_property
+    def _content_models(self) -> dict[str, set[str] | None]:
+        # expat's own report of a model recurses in C on its depth, so it is not asked for.
+        text = re.sub(r"(?s)<!--.*?(?:-->|\Z)", "", "".join(self.sources))
+        models: dict[str, set[str] | None] = {}
+        for element, model in re.findall(_ELEMENT_DECLARATION, text):
+            model = re.sub(
+                PARAMETER_REFERENCE, lambda found: self.entities.value(f"%{found[1]}") or "ANY", model
+            )
+            names = {name.rpartition(":")[2] for name in re.findall(r"[^\s()|,?*+]+", model)}
+            models.setdefault(element, None if "ANY" in names else names - {"#PCDATA", "EMPTY"})
+        return models
 
     def undeclared(self, entity: str) -> str:
         """Why a reference to `entity` cannot be expanded, and what to do about it."""

@@ -62,14 +62,29 @@ class Encoding(NamedTuple):
     declared: bool = True
 
     def decoder(self) -> codecs.IncrementalDecoder:
+        return codecs.getincrementaldecoder(self.codec)(self._errors())
+
+    def encode(self, text: str) -> bytes:
+        return text.encode(self.codec, self._errors())
+
+    def has(self, text: str) -> bool:
+        """Whether `text` can be written so that it reads back the same."""
+        try:
+            return self.decoder().decode(self.encode(text), final=True) == text
+        except UnicodeError:
+            return False
+
+    def _errors(self) -> str:
         if self.codec != "shift_jis":
-            return codecs.getincrementaldecoder(self.codec)()
-        codecs.register_error(_WINDOWS_EXTENSIONS, _decode_windows_extension)
-        return codecs.getincrementaldecoder(self.codec)(_WINDOWS_EXTENSIONS)
+            return "strict"
+        codecs.register_error(_WINDOWS_EXTENSIONS, _windows_extension)
+        return _WINDOWS_EXTENSIONS
 
 
-def _decode_windows_extension(error: UnicodeError) -> tuple[str, int]:
+def _windows_extension(error: UnicodeError) -> tuple[str | bytes, int]:
     """Windows adds characters to Shift_JIS, but also reads some standard ones differently."""
+    if isinstance(error, UnicodeEncodeError):
+        return error.object[error.start].encode("cp932"), error.start + 1
     if isinstance(error, UnicodeDecodeError):
         text = error.object[error.start : error.start + 2].decode("cp932", "ignore")
         if len(text) == 1 and len(text.encode("cp932")) == 2:

@@ -13,7 +13,7 @@ MAX_NESTING = 500
 PREDEFINED = ("amp", "lt", "gt", "quot", "apos")
 # References in comments, CDATA sections and instructions are only text.
 _REFERENCE = r"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|<\?.*?(?:\?>|\Z)|&([^\s#&;<>]+);"
-_PARAMETER_REFERENCE = r"%([^\s%;<>]+);"
+PARAMETER_REFERENCE = r"%([^\s%;<>]+);"
 
 
 def references(text: str) -> list[str]:
@@ -28,31 +28,33 @@ class Expansion(NamedTuple):
     depth: int = 1
     undeclared: str | None = None
     """An entity that the expansion needs and that has no declaration."""
+    has_markup: bool = False
 
 
 class Entities:
     """The entities declared so far. A parameter entity's name is kept with its `%`."""
 
     def __init__(self) -> None:
-        self._declared: dict[str, tuple[int, list[str]]] = {}
+        self._declared: dict[str, tuple[str | None, list[str]]] = {}
         self._expansions: dict[str, Expansion] = {}
         self._nested: list[str] = []
         self.has_markup = False
         """Whether a reference can stand for anything other than text."""
 
-    def __contains__(self, name: str) -> bool:
-        return name in self._declared
+    def value(self, name: str) -> str | None:
+        """The replacement text of an internal entity."""
+        return self._declared[name][0] if name in self._declared else None
 
     def declare(self, name: str, is_parameter: bool, value: str | None) -> None:
         """Record an entity; an external one has no `value`."""
         text = value or ""
         if is_parameter:
             name = f"%{name}"
-            inner = [f"%{other}" for other in re.findall(_PARAMETER_REFERENCE, text)]
+            inner = [f"%{other}" for other in re.findall(PARAMETER_REFERENCE, text)]
         else:
             inner = references(text)
             self.has_markup |= value is None or "<" in text
-        self._declared.setdefault(name, (len(text), inner))
+        self._declared.setdefault(name, (value, inner))
         self._expansions.clear()
         if inner:
             self._nested.append(name)
@@ -78,11 +80,13 @@ class Entities:
         return known[name]
 
     def _combine(self, name: str) -> Expansion:
-        size, inner = self._declared[name]
+        value, inner = self._declared[name]
         # A reference that has no expansion yet closes a cycle, which expat reports.
         parts = [self._expansions[other] for other in inner if other in self._expansions]
         depth = 1 + max((part.depth for part in parts), default=0)
         if depth > MAX_NESTING:
             raise LimitError(f"entities nest more than {MAX_NESTING} deep; this limit is fixed")
         undeclared = next((part.undeclared for part in parts if part.undeclared), None)
-        return Expansion(size + sum(part.size for part in parts), depth, undeclared)
+        size = len(value or "") + sum(part.size for part in parts)
+        has_markup = value is None or "<" in value or any(part.has_markup for part in parts)
+        return Expansion(size, depth, undeclared, has_markup)

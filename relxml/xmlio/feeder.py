@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from pyexpat import ExpatError, ParserCreate, XMLParserType, errors
+from typing import Literal
 
 from relxml.errors import DocumentError, Error, LimitError
 from relxml.limits import Limits
@@ -31,6 +32,8 @@ def _whole_names(blocks: Iterable[bytes]) -> Iterator[bytes]:
         data += block
         if len(data) >= BLOCK_SIZE // 2:
             cut = _boundary(data)
+            # Nor should a block end in the first half of a line end or a closing delimiter.
+            cut = len(data[:cut].rstrip(b"\r-?")) or cut
             yield data[:cut]
             data = data[cut:]
     if data:
@@ -72,15 +75,15 @@ class Feeder:
         self._lifted_lines = 0
         self._lifted_size = 0
 
-    def blocks(self, is_dtd: bool = False) -> Iterator[bytes]:
+    def blocks(self, role: Literal["document", "dtd", "entity"]) -> Iterator[bytes]:
         """Each block as it enters the window. The caller feeds all of it before the next."""
         for block in _whole_names(self.text.blocks()):
-            if not self.fed and (late := re.match(_LATE_DECLARATION, block)):
+            if role == "document" and not self.fed and (late := re.match(_LATE_DECLARATION, block)):
                 # Moving the blank lines behind the declaration keeps every later place as it is.
                 block = late[2] + late[1] + block[late.end() :]
             self._slide()
             block = self._lift(block) or self._stand_ins.escape_names(
-                block, self.fed, self.offsets, is_dtd
+                block, self.fed, self.offsets, role == "dtd"
             )
             self.window += block
             yield block

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from pyexpat import XML_PARAM_ENTITY_PARSING_ALWAYS, ParserCreate, XMLParserType
 from typing import Any, NamedTuple, TypeAlias
 
@@ -48,7 +49,7 @@ class Parser:
         self._handler = handler
         self._options = options
         self._stand_ins = StandIns(self._attach)
-        self._guard = ReferenceGuard(self.dtd, options.limits)
+        self._guard = ReferenceGuard(self.dtd, options.limits, self._stand_ins)
         self._files = ExternalFiles(source, options.dtd)
         self._referrers = [source]
         """The files that have been opened; expat knows each by its index, as its base."""
@@ -66,7 +67,7 @@ class Parser:
     def steps(self) -> Iterator[bytes]:
         """Parse the document, showing each block just before expat gets it."""
         try:
-            for block in self.feeder.blocks():
+            for block in self.feeder.blocks("document"):
                 yield block
                 self._guard.credit(len(block))
                 self._feed(block, self.feeder)
@@ -89,10 +90,18 @@ class Parser:
         expat.StartElementHandler = start
         expat.EndElementHandler = end
 
-    def offset(self) -> int:
-        """Where the current event, or the reference that gave it, starts in the UTF-8 text."""
-        index = self.feeder.parser.CurrentByteIndex
-        return self.feeder.offsets.original(index) if self._stand_ins.in_use else index
+    def locator(self) -> Callable[[], int]:
+        """Tells where an event of the next block, or the reference that gave it, starts.
+
+        The offset is in the text as UTF-8, without a byte-order mark.
+        """
+        index = partial(getattr, self.feeder.parser, "CurrentByteIndex")
+        original = self.feeder.offsets.original
+        return (lambda: original(index())) if self._stand_ins.in_use else index
+
+    def may_contain(self, text: str) -> bool:
+        """Whether `text` may occur in the markup of the events of the next block."""
+        return self._stand_ins.in_use or text.encode() in self.feeder.window
 
     def _create_expat(self) -> XMLParserType:
         expat = ParserCreate("UTF-8", SEPARATOR)
@@ -163,6 +172,7 @@ class Parser:
         end = feeder.parser.CurrentByteIndex + 1 - feeder.window_start
         written = self._stand_ins.restore(feeder.window[self._doctype_start : end].decode())
         self.dtd.text = re.sub("\r\n?", "\n", written)
+        self.dtd.sources.insert(0, written)
         self._in_dtd = feeder.hold = False
         self._dtd_complete()
 
@@ -176,7 +186,8 @@ class Parser:
     def _entity_declaration(
         self, name: str, parameter: bool, value: str | None, *_: object
     ) -> None:
-        self.dtd.entities.declare(name, parameter, value)
+        restore = self._stand_ins.restore
+        self.dtd.entities.declare(restore(name), parameter, value and restore(value))
 
     def _attribute_declaration(
         self, element: str, name: str, kind: str, default: str | None, _required: bool
@@ -184,7 +195,7 @@ class Parser:
         restore = self._stand_ins.restore
         if default is not None:
             self._guard.check_default(self._open[-1])
-        self.dtd.declare_attribute(restore(element), restore(name), kind, default)
+        self.dtd.declare_attribute(restore(element), restore(name), kind, default and restore(default))
 
     def _skipped_entity(self, name: str, parameter: bool) -> None:
         if not parameter:
@@ -241,8 +252,10 @@ class Parser:
         self._referrers.append(source)
         feeder = Feeder(source, expat, self._stand_ins, self._options.limits)
         self._open.append(feeder)
-        for block in feeder.blocks(is_dtd=context is None):
+        for block in feeder.blocks("dtd" if context is None else "entity"):
             self._feed(block, feeder)
+            if context is None:
+                self.dtd.sources.append(block.decode(errors="replace"))
         feeder.feed(b"", final=True)
         self._open.pop()
         self._attach()

@@ -12,8 +12,9 @@ from collections import Counter
 
 from relxml.limits import Limits
 from relxml.xmlio.dtd import Dtd
-from relxml.xmlio.entities import references
+from relxml.xmlio.entities import Expansion, references
 from relxml.xmlio.feeder import Feeder
+from relxml.xmlio.stand_ins import StandIns
 
 _REFERENCE = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);)([-.:\w\x80-\xff]+);")
 _ONLY_TEXT = ((b"<!--", b"-->"), (b"<?", b"?>"), (b'"', b'"'), (b"'", b"'"))
@@ -25,7 +26,8 @@ _LONG_DEFAULT = 200
 class ReferenceGuard:
     """The account of one document's entities."""
 
-    def __init__(self, dtd: Dtd, limits: Limits) -> None:
+    def __init__(self, dtd: Dtd, limits: Limits, stand_ins: StandIns) -> None:
+        self._restore = stand_ins.restore
         self._dtd = dtd
         self._limits = limits
         self._allowance = limits.entity_expansion
@@ -53,7 +55,7 @@ class ReferenceGuard:
         size = sum(block.count(tag) * default for tag, default in self._long_defaults)
         if b"&" in block:
             for name, count in Counter(_REFERENCE.findall(block)).items():
-                size += count * self._dtd.entities.expansion(name.decode(errors="replace")).size
+                size += count * self._expansion(name).size
         self.charge(size, feeder)
 
     def feed(self, block: bytes, feeder: Feeder) -> None:
@@ -70,15 +72,18 @@ class ReferenceGuard:
     def check_default(self, feeder: Feeder) -> None:
         """Refuse the attribute default that the parser is at if it lost a reference."""
         start = feeder.parser.CurrentByteIndex - feeder.window_start
-        quote = feeder.window[start : start + 1]
+        quote = bytes(feeder.window[start : start + 1])
         if quote in (b'"', b"'"):
             literal = feeder.window[start : feeder.window.find(quote, start + 1)]
-            for name in references(literal.decode(errors="replace")):
+            for name in references(self._restore(literal.decode(errors="replace"))):
                 if missing := self._dtd.entities.expansion(name).undeclared:
                     raise feeder.error(self._dtd.undeclared(missing))
 
     def _undeclared(self, name: bytes) -> str | None:
-        return self._dtd.entities.expansion(name.decode(errors="replace")).undeclared
+        return self._expansion(name).undeclared
+
+    def _expansion(self, name: bytes) -> Expansion:
+        return self._dtd.entities.expansion(self._restore(name.decode(errors="replace")))
 
     def _judge(self, match: re.Match[bytes], feeder: Feeder) -> int:
         """Refuse the reference that the parser has come to, or say how far all is only text."""

@@ -20,39 +20,9 @@ from relxml.xmlio import compression
 from relxml.xmlio.file_access import AnyPath
 from relxml.xmlio.source import Source, document_name
 
-XML_SUFFIXES = frozenset(
-    [
-        ".xml",
-        ".xsd",
-        ".xsl",
-        ".xslt",
-        ".xhtml",
-        ".svg",
-        ".rss",
-        ".atom",
-        ".rdf",
-        ".owl",
-        ".kml",
-        ".gpx",
-        ".gml",
-        ".tei",
-        ".wsdl",
-        ".pom",
-        ".xlf",
-        ".xliff",
-        ".tmx",
-        ".opf",
-        ".ncx",
-        ".dita",
-        ".ditamap",
-        ".nxml",
-        ".rng",
-        ".sch",
-        ".xbrl",
-        ".musicxml",
-        ".graphml",
-        ".rels",
-    ]
+_XML_NAME = (
+    r"[^.].*\.(xml|xsd|xslt?|xhtml|svg|rss|atom|rdf|owl|kml|gpx|gml|tei|wsdl|pom|xlf|xliff|tmx"
+    r"|opf|ncx|dita|ditamap|nxml|rng|sch|xbrl|musicxml|graphml)"
 )
 _ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR_MAGIC, _TAR_MAGIC_OFFSET = b"ustar", 257
@@ -95,7 +65,7 @@ def _is_document(name: str) -> bool:
     """Whether a file's name says XML. Hidden files hold metadata, such as macOS's `._a.xml`."""
     base = posixpath.basename(name).lower()
     plain = base.removesuffix(compression.format_of_name(base) or "")
-    return not base.startswith(".") and posixpath.splitext(plain)[1] in XML_SUFFIXES
+    return re.fullmatch(_XML_NAME, plain, re.DOTALL) is not None
 
 
 def _named(path: str, folder: str) -> tuple[str, Source]:
