@@ -1,8 +1,8 @@
 """The Unicode Collation Algorithm, with weights derived from the character database.
 
 Letters sort by base letter, then accents, then case; spaces, punctuation, symbols and digits come
-before them. The weights approximate the default table and no language tailors them, so a URI with
-`fallback=no`, which asks for the exact algorithm, is refused.
+before them. The weights approximate the default table and no language tailors them, so comparing
+under `fallback=no`, which asks for the exact algorithm, is an error.
 """
 
 from __future__ import annotations
@@ -93,10 +93,7 @@ class UnicodeCollation(Collation):
 
     def __init__(self, query: str) -> None:
         parameters = dict(pair.partition("=")[::2] for pair in query.split(";"))
-        if parameters.get("fallback") == "no":
-            raise QueryError(
-                "FOCH0002", "UCA collations are approximated, so fallback=no is not supported"
-            )
+        self._exact = parameters.get("fallback") == "no"
         self._strength = _STRENGTHS.get(parameters.get("strength", ""), 3)
         self._alternate = parameters.get("alternate")
         self._last_variable = ""
@@ -139,6 +136,10 @@ class UnicodeCollation(Collation):
 
     def _units(self, text: str) -> Iterator[_Unit]:
         """The collation units of `text` that are not ignorable."""
+        if self._exact:
+            raise QueryError(
+                "FOCH0002", "UCA collations are approximated, so fallback=no is not supported"
+            )
         for element, start, end in self._elements(text):
             weights = self._weigh(element)
             if any(weights):

@@ -1,0 +1,1 @@
+"""The commands, each a function named for it: `load_command` is `relxml load`."""

@@ -1,0 +1,1 @@
+"""The shell: a `Session` runs what the prompt or a script hands to it."""

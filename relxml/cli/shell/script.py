@@ -1,0 +1,63 @@
+"""Runs a script: statements that each begin on a line of their own.
+
+A statement ends with the first line that completes it, unless the next line is indented further or
+begins with an operator. A semicolon at the end of a complete statement always ends it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import click
+
+from relxml.cli.shell.session import Session
+from relxml.cli.shell.syntax import is_blank, is_complete, is_dot_command
+from relxml.errors import Error
+
+_CONTINUATIONS = tuple("[,|!=")
+
+
+def run_script(session: Session, lines: Iterable[bytes]) -> None:
+    for number, text in _statements(_decoded(lines)):
+        try:
+            session.run(text)
+        except Error as error:
+            raise click.ClickException(f"in the statement on line {number}: {error}") from None
+        if session.finished:
+            return
+
+
+def _decoded(lines: Iterable[bytes]) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(lines, 1):
+        try:
+            yield number, line.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            raise click.ClickException(f"line {number} of the script is not UTF-8") from None
+
+
+def _statements(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """Each statement, with the number of its first line."""
+    start, text, complete = 0, "", False
+    for number, line in lines:
+        if complete and not _continues(text, line):
+            yield start, text
+            text = ""
+        if is_blank(text):
+            start, text = number, ""
+        text += line
+        complete = not is_blank(text) and is_complete(text)
+        if complete and (text.rstrip().endswith(";") or is_dot_command(text)):
+            yield start, text
+            text, complete = "", False
+    if not is_blank(text):
+        yield start, text
+
+
+def _continues(text: str, line: str) -> bool:
+    if not line.strip():
+        return False
+    return _indentation(line) > _indentation(text) or line.lstrip().startswith(_CONTINUATIONS)
+
+
+def _indentation(text: str) -> int:
+    return len(text) - len(text.lstrip(" \t"))
