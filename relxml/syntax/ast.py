@@ -448,6 +448,8 @@ class ElementConstructor(Expr):
     content: list[Expr]
     namespaces: dict[str, str]
     direct: bool
+    nested: bool = False
+    """Written straight in the content of another, as in `<a><b/></a>`, and so not copied."""
 
 
 @node

@@ -75,12 +75,12 @@ class ConstructorParser(PrimaryParser):
         self.resume(end)
         return constructor
 
-    def _markup(self, start: int) -> tuple[ast.Expr, int]:
+    def _markup(self, start: int, nested: bool = False) -> tuple[ast.Expr, int]:
         if self.text.startswith("<!--", start):
             return self._comment(start)
         if self.text.startswith("<?", start):
             return self._processing_instruction(start)
-        return self._element(start)
+        return self._element(start, nested)
 
     def find_closer(self, closer: str, offset: int, start: int) -> int:
         """Where, from `offset`, `closer` closes what was opened at `start`."""
@@ -124,7 +124,7 @@ class ConstructorParser(PrimaryParser):
         content = at(start, ast.Literal(self.text[content_start:close]))
         return at(start, ast.ProcessingInstructionConstructor(target, content)), close + 2
 
-    def _element(self, start: int) -> tuple[ast.Expr, int]:
+    def _element(self, start: int, nested: bool) -> tuple[ast.Expr, int]:
         tag, offset = self._name_at(start + 1, "the name of an element after '<'")
         outer = self.namespaces, self._declarations
         if offset < self._last_declaration and not self._scouting:
@@ -139,7 +139,7 @@ class ConstructorParser(PrimaryParser):
             offset = self._content(content, offset + 1, tag)
             offset = self._end_tag(tag, offset)
         element = ast.ElementConstructor(
-            name, self._declarations, constructors, content, self.namespaces, direct=True
+            name, self._declarations, constructors, content, self.namespaces, True, nested
         )
         self.namespaces, self._declarations = outer
         return at(start, element), offset
@@ -276,7 +276,7 @@ class ConstructorParser(PrimaryParser):
                 offset = self._enclosed_at(content, end)
             else:
                 self.descend()
-                child, offset = self._markup(end)
+                child, offset = self._markup(end, nested=True)
                 self.nesting -= 1
                 content.append(child)
 

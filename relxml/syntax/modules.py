@@ -6,6 +6,7 @@ import re
 
 from relxml.limits import Limits
 from relxml.model import qname
+from relxml.model.chars import split_qname
 from relxml.model.qname import QName
 from relxml.syntax import ast
 from relxml.syntax.names import RESERVED_NAMESPACES, absolute_uri
@@ -168,7 +169,7 @@ class Module(SetterParser):
         return value
 
     def _as_eqname(self, written: str, default_namespace: str, start: int) -> str:
-        if "}" in written:
-            return written
+        if split_qname(written) is None:
+            return written  # An EQName already, or else for the serializer to refuse.
         name = self.resolve(written, default_namespace, start)
         return name.expanded if name.uri else name.local

@@ -127,11 +127,12 @@ def _read_libraries(main: Module, read_module: ModuleReader | None) -> list[Modu
 def _read_library(location: str, text: str, importer: Module, entry: Import) -> Module:
     library = Module(_static_context(text, location, location), importer.limits)
     library.read_header()
-    if library.namespace != entry.namespace and library.first_error is None:
+    if library.namespace is not None:
+        library.read_prolog()
+        library.finish("a declaration or the end of the library module")
+    if library.namespace != entry.namespace:
         description = f"{location} is not a library module with the namespace {entry.namespace!r}"
         raise importer.error("XQST0059", description, entry.offset)
-    library.read_prolog()
-    library.finish("a declaration or the end of the library module")
     return library
 
 

@@ -119,10 +119,7 @@ class TypeParser(NameParser):
 
     def _function_test(self) -> FunctionTest:
         start = self.start
-        annotations = self.annotations()
-        if "public" in annotations or "private" in annotations:
-            self.reject("XQST0045", "a function test cannot be public or private", start)
-        updating = self.updating_annotation(annotations, start)
+        updating = self.updating_annotation(self.annotations(), start)
         self.expect("function", "(")
         if self.accept("*"):
             self.expect(")")

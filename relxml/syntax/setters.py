@@ -175,7 +175,7 @@ class SetterParser(ExpressionParser):
         if not namespace:
             self.reject("XQST0088", "a module's namespace cannot be empty", start)
         self.once(("import", namespace), "XQST0047", f"the import of {namespace!r}", start)
-        hints = []
+        hints: list[str] = []
         while self.accept("," if hints else "at"):
             hints.append(self.uri_literal())
         self.imports.append(Import(namespace, hints, start))

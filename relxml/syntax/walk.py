@@ -51,7 +51,7 @@ def bound_variables(tree: Tree) -> list[Variable]:
     if isinstance(tree, VariableRef):
         return []
     if isinstance(tree, GroupBy):
-        return [binding[1] for binding in (*tree.keys, *tree.others)]
+        return [key[1] for key in tree.keys] + [after for _, after in tree.others]
     if isinstance(tree, Catch):
         return list(tree.variables.values())
     found = []
@@ -73,5 +73,5 @@ def free_variables(tree: Tree) -> set[Variable]:
         else:
             bound.update(bound_variables(part))
             if isinstance(part, GroupBy):
-                used.update(binding[0] for binding in (*part.keys, *part.others))
+                used.update((key[0] for key in part.keys), (before for before, _ in part.others))
     return used - bound

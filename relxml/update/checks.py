@@ -62,7 +62,7 @@ def check_attribute_names(primitives: Primitives) -> None:
 
 
 def _is_duplicated(name: QName, gaining: list[Node], becoming: list[Node], gone: set[Node]) -> bool:
-    """`gaining` are elements that get a new attribute `name`; `becoming` attributes turn into one."""
+    """The `gaining` elements get an attribute `name`; the `becoming` attributes turn into one."""
     owners = {*gaining, *_step(becoming, "parent", ANY_NODE)}
     if len(owners) < len(gaining) + len(becoming):
         return True

@@ -69,7 +69,7 @@ def _new_nodes(content: Content, target: Any) -> list[Any]:
 
 def _set_children(parent: Any, nodes: list[Any]) -> None:
     """Make `nodes` the children of `parent`, with adjacent text joined and empty text left out."""
-    children = []
+    children: list[Any] = []
     for is_text, run in groupby(nodes, key=lambda node: node.kind == TEXT):
         if not is_text:
             children += run

@@ -115,4 +115,4 @@ def _stored(nodes: list[Node]) -> list[Node]:
 
 
 def _node_ids(stored: list[Any]) -> Sequence[int]:
-    return stored[0].navigator.node_ids(stored) if stored else ()  # type: ignore[no-any-return]
+    return stored[0].navigator.node_ids(stored) if stored else ()

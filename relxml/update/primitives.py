@@ -41,7 +41,7 @@ class Primitives:
 
     def retargeted(self, copies: Mapping[Node, Node]) -> Primitives:
         """The primitives whose targets have `copies`, aimed at those."""
-        lists = {
+        lists: dict[str, Any] = {
             name: [(copies[target], *rest) for target, *rest in members if target in copies]
             for name, members in self.tuple_lists().items()
         }
