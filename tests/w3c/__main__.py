@@ -1,4 +1,4 @@
-"""Run W3C cases and print each failure on a line: python -m tests.w3c 'prod-If*' fn/abs K-SeqExprCast-1
+"""Run W3C cases, and print each failure on a line: python -m tests.w3c "prod-If*" fn/abs
 
 A pattern is a suite (query, update), or a glob on the names of test sets, on their files (op/*) or
 on the names of cases. With no pattern both suites are run whole.

@@ -25,7 +25,7 @@ _CONDITIONS = {
 class Judge:
     """Holds the outcome of one case: a `Result`, or the `relxml.Error` raised instead.
 
-    `evaluate(expression)` runs a query with the result bound to `$result`.
+    `evaluate(expression, **options)` runs a query with the result bound to `$result`.
     """
 
     def __init__(self, case, outcome, evaluate):
@@ -68,7 +68,10 @@ class Judge:
                 return _same_xml(actual, text, assertion.get("ignore-prefixes") in ("true", "1"))
             case "serialization-matches":
                 return _matches(self.serialized(), text, assertion.get("flags", ""))
-        return self.evaluate(_CONDITIONS[kind].format(text)).one() is True
+        # An assertion is XPath, in which these two characters stand for themselves.
+        condition = _CONDITIONS[kind].format(text.replace("&", "&amp;").replace("\r", "&#13;"))
+        focus = {"context": self.outcome} if kind == "assert" and len(self.outcome) == 1 else {}
+        return self.evaluate(condition, **focus).one() is True
 
     def serialized(self):
         # Whether there is a declaration by default is up to the product; the suite assumes one.

@@ -31,6 +31,7 @@ CLAIMS = {
 
 UNDECLARED_NEEDS = {
     "XQST0009": "needs a schema import",
+    "XQST0075": "needs a validated source",
     "XUST0026": "needs strict or lax revalidation",
 }
 """By the error with which relxml refuses it: what some cases need without declaring so."""

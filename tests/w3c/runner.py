@@ -21,6 +21,10 @@ from .claims import UNDECLARED_NEEDS, reason_to_skip
 _OPEN_DATABASES = 16
 _VERSION_DECLARATION = re.compile(r"\s*xquery\s+(version|encoding)[^;]*;|")
 
+# The suite leaves it to each runner to supply a collation that ignores case.
+_CASE_BLIND = "http://www.w3.org/2010/09/qt-fots-catalog/collation/caseblind"
+_OWN_CASE_BLIND = "http://www.w3.org/2013/collation/UCA?strength=secondary"
+
 
 class Verdict(NamedTuple):
     status: str
@@ -90,8 +94,8 @@ class Runner:
         if updating and (problems := db.check()):
             return Verdict("failed", f"left the store damaged: {problems[0]}")
 
-        def evaluate(expression):
-            return db.query(expression, variables={"result": outcome}, **options)
+        def evaluate(expression, **focus):
+            return db.query(expression, variables={"result": outcome}, **focus, **options)
 
         if Judge(case, outcome, evaluate).holds(case.assertion):
             return Verdict("passed")
@@ -127,6 +131,7 @@ def _outcome(case, db, options):
         inputs = _inputs(case, db, options)
         start = _VERSION_DECLARATION.match(statement).end()
         text = statement[:start] + "".join(case.environment.declarations) + statement[start:]
+        text = text.replace(_CASE_BLIND, _OWN_CASE_BLIND)
         try:
             result = run(text, modules=case.modules, **inputs, **options)
             len(result)

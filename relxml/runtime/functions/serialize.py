@@ -5,15 +5,21 @@ from __future__ import annotations
 from typing import Any
 
 from relxml.errors import QueryError
-from relxml.model.atomic import is_instance
-from relxml.model.atomize import atomize
-from relxml.model.casts import cast
-from relxml.model.items import AnyURI, Item, Untyped, Value
+from relxml.model.items import Item, Value
 from relxml.model.maps import Map
 from relxml.model.node import ELEMENT, Node
 from relxml.model.qname import QName
+from relxml.runtime.conversion import convert
 from relxml.runtime.functions.registry import builtin
+from relxml.syntax.parser import parse_sequence_type
 from relxml.xmlio.serialize import serialize
+
+_OTHER_TYPES = {
+    "html-version": "xs:decimal?",
+    "json-node-output-method": "xs:anyAtomicType?",
+    "method": "xs:anyAtomicType?",
+    "use-character-maps": "map(xs:string, xs:string)?",
+}
 
 
 @builtin("fn:serialize(item()*, [item()?]) as xs:string")
@@ -35,46 +41,20 @@ def serialize_items(items: Value, options: Item = None) -> str:
 def _from_map(options: Map) -> dict[str, Any]:
     from relxml.xmlio.serialize.parameters import BOOLEANS, NAME_LISTS, READERS
 
+    types = dict.fromkeys(READERS, "xs:string?")
+    types |= dict.fromkeys(BOOLEANS, "xs:boolean?") | dict.fromkeys(NAME_LISTS, "xs:QName*")
     parameters: dict[str, Any] = {}
-    for name in READERS:
-        if not (value := options.get(name)):
-            continue
-        if name == "use-character-maps":
-            parameters[name] = _character_map(value)
-        elif name in NAME_LISTS:
-            parameters[name] = [_converted(name, item, "QName") for item in atomize(value)]
-        elif name in BOOLEANS:
-            parameters[name] = _single(name, value, "boolean")
-        else:
-            parameters[name] = _single(name, value, "decimal" if "html-" in name else "string")
+    for name, expected in (types | _OTHER_TYPES).items():
+        if value := options.get(name):
+            items = convert(value, parse_sequence_type(expected), f"the option {name}")
+            if items:
+                parameters[name] = items if name in NAME_LISTS else _plain(name, items[0])
     return parameters
 
 
-def _single(name: str, value: Value, type_name: str) -> Item:
-    atomics = atomize(value)
-    if len(atomics) > 1:
-        raise QueryError("XPTY0004", f"the option {name} must be a single xs:{type_name}")
-    if atomics and name.endswith("method") and isinstance(atomics[0], QName):
-        return atomics[0]
-    return _converted(name, atomics[0], type_name) if atomics else None
-
-
-def _converted(name: str, item: Item, type_name: str) -> Item:
-    if isinstance(item, Untyped) or (isinstance(item, AnyURI) and type_name == "string"):
-        return cast(item, type_name)
-    if not is_instance(item, type_name):
-        raise QueryError("XPTY0004", f"the option {name} must be of type xs:{type_name}")
+def _plain(name: str, item: Item) -> Any:
+    if isinstance(item, Map):
+        return {character: text[0] for character, text in item.items()}
+    if name.endswith("method") and not isinstance(item, str | QName):
+        raise QueryError("XPTY0004", f"the option {name} must be a string or a QName")
     return item
-
-
-def _character_map(value: Value) -> dict[str, str]:
-    if len(value) != 1 or not isinstance(value[0], Map):
-        raise QueryError("XPTY0004", "the option use-character-maps must be a map")
-    entries = list(value[0].items())
-    if not all(_is_string([key]) and _is_string(text) for key, text in entries):
-        raise QueryError("XPTY0004", "the option use-character-maps must map strings to strings")
-    return {key: text[0] for key, text in entries}
-
-
-def _is_string(value: Value) -> bool:
-    return len(value) == 1 and isinstance(value[0], str) and is_instance(value[0], "string")
