@@ -1,0 +1,128 @@
+"""Shares SQLite's one writer between commits and the transactions that read their own writes.
+
+A transaction that has replayed its log *parks* the writer between its statements, so that the next
+one need not replay it all again. A parked writer is rolled back when someone else wants to write,
+in this process or another, or when it has been idle for a while. It is first left for as long as
+the replay took, so that two long transactions do not spend all their time undoing each other.
+"""
+
+from __future__ import annotations
+
+import threading
+from time import monotonic, sleep
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+from relxml.errors import LockTimeout
+from relxml.txn.sidecar import TURNSTILE, Sidecar
+
+if TYPE_CHECKING:
+    from relxml.store.file import DatabaseFile
+    from relxml.store.writer import Writer
+
+_TICK_SECONDS: Final = 0.002
+_IDLE_SECONDS: Final = 0.01
+_MOST_IDLE_SECONDS: Final = 1.0
+_IDLE_PER_REPLAY: Final = 4
+
+
+class _Parked(NamedTuple):
+    writer: Writer
+    protected_until: float
+    idle_until: float
+
+
+class WriterGate:
+    """One per database and process. Whoever holds the turnstile is the next to write."""
+
+    def __init__(self, sidecar: Sidecar) -> None:
+        self._sidecar = sidecar
+        self._turnstile = threading.Lock()
+        self._inside = threading.Lock()
+        self._parking = threading.Lock()
+        self._parked: _Parked | None = None
+        self._is_watched = False
+
+    def enter(self, file: DatabaseFile, timeout: float) -> Writer:
+        """The writer. Whoever commits it or rolls it back must then call `leave`."""
+        deadline = monotonic() + timeout
+        _acquire(self._turnstile, file, deadline)
+        try:
+            while not self._sidecar.try_lock(TURNSTILE):
+                if monotonic() > deadline:
+                    raise _timed_out(file)
+                sleep(_TICK_SECONDS / 4)
+            with self._parking:
+                self._evict_if_due(is_wanted=True)
+            _acquire(self._inside, file, deadline)
+            try:
+                return file.begin_write(max(0.0, deadline - monotonic()))
+            except BaseException:
+                self._inside.release()
+                raise
+        finally:
+            try:
+                self._sidecar.unlock(TURNSTILE)
+            finally:
+                self._turnstile.release()
+
+    def leave(self) -> None:
+        self._inside.release()
+
+    def park(self, writer: Writer, protected_until: float, replay_seconds: float) -> None:
+        """Keep `writer` open for `resume`; `replay_seconds` is what it would cost to lose it."""
+        patience = min(_MOST_IDLE_SECONDS, max(_IDLE_SECONDS, _IDLE_PER_REPLAY * replay_seconds))
+        with self._parking:
+            self._parked = _Parked(writer, protected_until, monotonic() + patience)
+            self._evict_if_due(self._is_wanted())
+            if self._parked and not self._is_watched:
+                threading.Thread(target=self._watch, name="relxml writer", daemon=True).start()
+                self._is_watched = True
+
+    def resume(self, writer: Writer) -> bool:
+        """Take back a parked writer, unless it has been rolled back."""
+        with self._parking:
+            if self._parked is None or self._parked.writer is not writer:
+                return False
+            self._parked = None
+            return True
+
+    def _is_wanted(self) -> bool:
+        if not self._turnstile.acquire(blocking=False):
+            return True
+        try:
+            return self._sidecar.is_held_elsewhere(TURNSTILE)
+        finally:
+            self._turnstile.release()
+
+    def _evict_if_due(self, is_wanted: bool) -> None:
+        parked = self._parked
+        if parked is None:
+            return
+        due = min(parked.protected_until, parked.idle_until) if is_wanted else parked.idle_until
+        if monotonic() >= due:
+            self._parked = None
+            try:
+                parked.writer.rollback()
+            finally:
+                self.leave()
+
+    def _watch(self) -> None:
+        last_parked = monotonic()
+        while True:
+            sleep(_TICK_SECONDS)
+            with self._parking:
+                if self._parked is not None:
+                    last_parked = monotonic()
+                    self._evict_if_due(self._is_wanted())
+                elif monotonic() > last_parked + 10 * _IDLE_SECONDS:
+                    self._is_watched = False
+                    return
+
+
+def _acquire(lock: threading.Lock, file: DatabaseFile, deadline: float) -> None:
+    if not lock.acquire(timeout=min(max(0.0, deadline - monotonic()), threading.TIMEOUT_MAX)):
+        raise _timed_out(file)
+
+
+def _timed_out(file: DatabaseFile) -> LockTimeout:
+    return LockTimeout(f"another connection kept writing to {file.label} past the timeout")
