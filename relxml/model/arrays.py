@@ -7,16 +7,26 @@ place when the window ends where the list does; what any window shows never chan
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from relxml.errors import QueryError
+from relxml.limits import Limits
 from relxml.model.atomic import is_instance, to_string
 from relxml.model.atomize import atomize_one
 from relxml.model.casts import cast
 from relxml.model.function import Function
 from relxml.model.items import Item, Untyped, Value
 from relxml.model.types import AnyItem, AtomicType, SequenceType
+
+MAX_EXPANSION = Limits().sequence_size
+"""The most items that one array or map may be spelled out into; a member can be a vast range."""
+
+
+def check_expansion(size: int) -> None:
+    """Refuse to spell out more than `MAX_EXPANSION` items."""
+    if size > MAX_EXPANSION:
+        raise QueryError("XPDY0130", f"an array or a map holds more than {MAX_EXPANSION} items")
 
 
 class _Growing(list[Value]):
@@ -61,19 +71,21 @@ class Array(Function):
         """`size` members from `position` on; all of them exist."""
         return _window(self._store, self._start + position - 1, size)
 
-    def append(self, member: Value) -> Array:
+    def append(self, *members: Value) -> Array:
         store, end = self._store, self._start + self.size
         if type(store) is _Growing and len(store) == end:
-            store.append(member)
-            if store[end] is member:  # Another thread may have taken the place first.
-                return _window(store, self._start, self.size + 1)
+            store.extend(members)
+            if len(store) == end + len(members):  # Else another thread may have come first.
+                return _window(store, self._start, self.size + len(members))
         grown = _Growing(self.members)
-        grown.append(member)
+        grown.extend(members)
         return Array(grown)
 
     def flattened(self) -> list[Item]:
         """The items of all members, with those of nested arrays in their place."""
-        return list(flatten((self,)))
+        items = list(islice(flatten((self,)), MAX_EXPANSION + 1))
+        check_expansion(len(items))
+        return items
 
     def call(self, context: Any, arguments: list[Value]) -> Value:
         position = atomize_one(arguments[0], "a position in an array")

@@ -145,8 +145,10 @@ def _to_double(item: Item, target: str) -> float | None:
 
 
 def _to_float(item: Item, target: str) -> float | None:
-    double = _to_double(item, target)
-    return None if double is None else to_float(double)
+    if not _is_text(item):
+        return to_float(item) if _is_number_or_boolean(item) else None
+    double = parse_double(item, target)
+    return to_float(Decimal(item) if double and isfinite(double) else double)
 
 
 def _to_numeric(item: Item, target: str) -> Item:

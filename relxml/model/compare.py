@@ -43,6 +43,9 @@ _ORDERED_FAMILIES = frozenset(
     {"numeric", "string", "boolean", "dateTime", "date", "time", "hexBinary", "base64Binary"}
 )
 _NAN_KEY = ("numeric", "NaN")
+_PRECISIONS = {kind: PRIMITIVE_NAMES[kind] for kind in NUMERIC_CLASSES}
+_SAMPLES = {"decimal": 0, "float": Float(0), "double": 0.0}
+"""A number of each precision, to promote another against."""
 
 
 def _key(item: Item, collation: Collation | None) -> Any:
@@ -134,6 +137,44 @@ def equality_key(item: Item, collation: Collation | None = None) -> Hashable:
         double = to_double(item)
         return double if isfinite(double) and shortest_decimal(double) == item else item
     return item if item == item else _NAN_KEY
+
+
+class EqualityClasses:
+    """Puts values into groups as they arrive, for `distinct-values` and `group by`.
+
+    Unlike `equality_key` it follows numeric promotion: a number joins the group of an earlier one
+    that it equals, so the first members of any two groups are unequal.
+    """
+
+    def __init__(self, collation: Collation | None = None) -> None:
+        self._collation = collation
+        self._precision: str | None = None
+        self._uniform: set[Item] = set()
+        """The numbers so far, while all have one precision and need no promotion."""
+        self._mixed: dict[Hashable, Item] = {}
+
+    def key(self, item: Item) -> Hashable:
+        """What the members of the group of `item` share."""
+        precision = _PRECISIONS.get(type(item))
+        if precision is None or item != item:
+            return equality_key(item, self._collation)
+        if not self._mixed and self._precision in (None, precision):
+            self._precision = precision
+            self._uniform.add(item)
+            return item  # type: ignore[no-any-return]
+        while self._uniform:
+            self._group_of(self._uniform.pop())
+        return self._group_of(item)
+
+    def _group_of(self, number: Item) -> Hashable:
+        own = _PRECISIONS[type(number)]
+        promoted = {other: promote(number, sample)[0] for other, sample in _SAMPLES.items()}
+        for other, value in promoted.items():
+            if (first := self._mixed.get((other, own, value))) is not None:
+                return first  # type: ignore[no-any-return]
+        for other, value in promoted.items():
+            self._mixed.setdefault((own, other, value), number)
+        return number  # type: ignore[no-any-return]
 
 
 def promote_all(numbers: Sequence[Item]) -> Sequence[Item]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable
 from math import isqrt
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from relxml.errors import QueryError
 from relxml.model.atomize import atomize_one
@@ -21,6 +21,9 @@ from relxml.model.temporal import Moment
 from relxml.model.types import AnyItem, AtomicType, SequenceType
 
 Entry: TypeAlias = tuple[Item, Value]
+
+_State: TypeAlias = tuple[dict[Hashable, Entry], frozenset[Hashable], dict[Hashable, Entry]]
+"""(shared, removed, added): the shared entries without the removed keys, then the added ones."""
 
 _NO_KEYS: frozenset[Hashable] = frozenset()
 
@@ -35,14 +38,6 @@ def same_key(item: Item) -> Hashable:
     if isinstance(item, Moment):
         return equality_key(item), item.timezone is None
     return equality_key(item)
-
-
-class _State(NamedTuple):
-    """The entries of `shared` without the keys in `removed`, and then those of `added`."""
-
-    shared: dict[Hashable, Entry]
-    removed: frozenset[Hashable]
-    added: dict[Hashable, Entry]
 
 
 class Map(Function):
@@ -67,7 +62,7 @@ class Map(Function):
                 key, old = entries[identity]
                 value = on_duplicate(key, old, value)
             entries[identity] = key, value
-        self._state = _State(entries, _NO_KEYS, {})
+        self._state: _State = (entries, _NO_KEYS, {})
         self.size = len(entries)
 
     def get(self, key: Item) -> Value | None:
@@ -76,7 +71,7 @@ class Map(Function):
         return None if entry is None else entry[1]
 
     def items(self) -> Collection[Entry]:
-        return self._merged().shared.values()
+        return self._merged()[0].values()
 
     def keys(self) -> list[Item]:
         return [key for key, _ in self.items()]
@@ -88,7 +83,7 @@ class Map(Function):
         """A map with this entry, in the place of the one with the same key or else at the end."""
         identity = same_key(key)
         shared, removed, added = self._with_few_changes()
-        state = _State(shared, removed, {**added, identity: (key, value)})
+        state = (shared, removed, {**added, identity: (key, value)})
         return _from_state(state, self.size + (self._find(identity) is None))
 
     def remove(self, key: Item) -> Map:
@@ -102,7 +97,7 @@ class Map(Function):
             del added[identity]
         if identity in shared:
             removed |= {identity}
-        return _from_state(_State(shared, removed, added), self.size - 1)
+        return _from_state((shared, removed, added), self.size - 1)
 
     def call(self, context: Any, arguments: list[Value]) -> Value:
         key = atomize_one(arguments[0], "the key of a map")
@@ -116,8 +111,8 @@ class Map(Function):
         return added.get(identity) or (None if identity in removed else shared.get(identity))
 
     def _with_few_changes(self) -> _State:
-        state = self._state
-        crowded = len(state.removed) + len(state.added) > 8 + 2 * isqrt(self.size)
+        _, removed, added = state = self._state
+        crowded = len(removed) + len(added) > 8 + 2 * isqrt(self.size)
         return self._merged() if crowded else state
 
     def _merged(self) -> _State:
@@ -128,7 +123,7 @@ class Map(Function):
             for identity in removed:
                 del entries[identity]
             entries.update(added)
-            self._state = state = _State(entries, _NO_KEYS, {})
+            self._state = state = (entries, _NO_KEYS, {})
         return state
 
 

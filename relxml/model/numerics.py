@@ -10,7 +10,7 @@ from __future__ import annotations
 import decimal
 import struct
 from decimal import Decimal
-from math import copysign, inf, isfinite, nan
+from math import copysign, floor, inf, isfinite, nan, nextafter, ulp
 from typing import Any, TypeAlias
 
 from relxml.errors import QueryError, printable
@@ -146,11 +146,19 @@ def to_double(number: Number) -> float:
 
 def to_float(number: Number) -> Float:
     """The nearest `xs:float`."""
-    double = to_double(number)
+    double = number if isinstance(number, float) else _rounded_to_odd(number)
     try:
         return Float(_SINGLE.unpack(_SINGLE.pack(double))[0])
     except OverflowError:
         return Float(copysign(inf, double))
+
+
+def _rounded_to_odd(number: int | Decimal) -> float:
+    """A double that rounds to the same float as `number`; the nearest one might be a false tie."""
+    double = to_double(number)
+    if not isfinite(double) or double / ulp(double) % 2 or (exact := to_decimal(double)) == number:
+        return double
+    return nextafter(double, inf if number > exact else -inf)
 
 
 def to_decimal(number: Number) -> Decimal:
@@ -204,7 +212,11 @@ def round_to(number: Number, places: int = 0, half_even: bool = False) -> Any:
         return _round_decimal(number, places, half_even)
     if not isfinite(number):
         return number
-    rounded = copysign(float(_round_decimal(to_decimal(number), places, half_even)), number)
+    if places:
+        nearest = float(_round_decimal(to_decimal(number), places, half_even))
+    else:
+        nearest = round(number) if half_even or number % 1 != 0.5 else floor(number) + 1
+    rounded = copysign(nearest, number)
     return to_float(rounded) if type(number) is Float else rounded
 
 

@@ -12,7 +12,7 @@ from decimal import Decimal
 from typing import Any, TypeAlias
 
 from relxml.errors import Error, QueryError
-from relxml.model.arrays import Array
+from relxml.model.arrays import Array, check_expansion
 from relxml.model.atomic import is_atomic, to_string
 from relxml.model.chars import find_non_xml_char
 from relxml.model.durations import DayTimeDuration
@@ -169,6 +169,7 @@ def to_python(item: Item, wrap_node: Callable[[Node], Any]) -> Any:
 
 def _shell(value: Value, wrap_node: Callable[[Node], Any]) -> tuple[Any, list[tuple[Any, Value]]]:
     """The Python value with `None` for each member, and the members by their place in it."""
+    check_expansion(len(value))
     item = value[0]
     if len(value) > 1 or isinstance(item, Array):
         members = [(each,) for each in value] if len(value) > 1 else item.members

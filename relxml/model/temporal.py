@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from decimal import Decimal
 from functools import cache
+from math import floor
 from typing import ClassVar, Self
 
 from relxml.errors import QueryError
@@ -143,7 +144,7 @@ class Moment:
     @classmethod
     def at(cls, instant: Decimal, timezone: int | None) -> Self:
         """What clocks in `timezone` show, `instant` seconds after 1970-01-01T00:00:00Z."""
-        whole = instant.__floor__()
+        whole = floor(instant)
         days, seconds = divmod(whole + (timezone or 0) * 60, SECONDS_PER_DAY)
         minutes, seconds = divmod(seconds, 60)
         second = EXACT.subtract(instant, whole - seconds)

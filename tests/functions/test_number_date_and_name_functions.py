@@ -10,6 +10,7 @@ from tests.outcomes import strings
     [
         ("round(2.5), round(-2.5), round(-0.4e0), round(0.49999999999999994e0)", "3 -2 -0 0"),
         ("round(35.425e0, 2), round(35.425, 2), round(1250, -2)", "35.42 35.43 1300"),
+        ("round(-0.49999999999999994e0), round(-0.5e0), round(-1.5e0)", "-0 -0 -1"),
         ("round-half-to-even(2.5), round-half-to-even(1250, -2)", "2 1200"),
         ("round(1.5, 99999999999999999999), round(1.5e0, -99999999999999999999)", "1.5 0"),
         ("floor(-1.5), ceiling(-0.5e0), floor(xs:double('INF')), abs(-0e0)", "-2 -0 INF 0"),

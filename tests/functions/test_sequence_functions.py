@@ -22,6 +22,7 @@ CASE_BLIND = "'http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-
         ("distinct-values((1, 1.0, 1e0, '1', data(<a>1</a>), true()))", "1 1 true"),
         ("distinct-values((xs:float('NaN'), xs:double('NaN'), 0.1, xs:float(0.1)))", "NaN 0.1"),
         ("count(distinct-values((0.1, 0.10000000000000000000001)))", "2"),
+        ("count(distinct-values((1e0, 1.00000000000000001, 1.00000000000000002)))", "1"),
         (f"distinct-values(('a', 'A', 'b'), {CASE_BLIND})", "a b"),
         ("index-of((1, '1', 1e0, true()), 1), index-of(xs:double('NaN'), 0 div 0e0)", "1 3"),
         ("zero-or-one((1, 2))", "FORG0003"),

@@ -45,6 +45,7 @@ def cast_through(text, *targets):
         ("float", "16777217", "1.6777216E7"),
         ("float", "-1e39", "-INF"),
         ("float", "1e-46", "0"),
+        ("float", "16777217.0000000000000001", "1.6777218E7"),
         ("boolean", " 1 ", "true"),
         ("token", " a \t b\u00a0", "a b\u00a0"),
         ("normalizedString", "a\tb\n", "a b "),

@@ -98,7 +98,9 @@ def reverse(array: Array) -> Array:
 @builtin("array:join(array(*)*) as array(*)")
 def join(context: Context, arrays: Sequence[Array]) -> Array:
     check_size(context.execution, sum(array.size for array in arrays))
-    return Array(list(chain.from_iterable(array.members for array in arrays)))
+    if not arrays:
+        return Array()
+    return arrays[0].append(*chain.from_iterable(array.members for array in arrays[1:]))
 
 
 @builtin("array:flatten(item()*) as item()*")

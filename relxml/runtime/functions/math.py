@@ -10,13 +10,13 @@ from relxml.runtime.functions.registry import builtin
 
 
 def _power(base: float, exponent: Number) -> float:
-    whole = isinstance(exponent, int) or to_double(exponent).is_integer()
+    double = to_double(exponent)
     # An integer may be too long for a double to keep its parity, so the sign is found apart.
-    odd = whole and int(exponent) % 2 == 1
-    if -math.inf < base < 0 and not whole and math.isfinite(to_double(exponent)):
+    odd = (exponent if isinstance(exponent, int) else double) % 2 == 1
+    if -math.inf < base < 0 and math.isfinite(double) and not double.is_integer():
         return math.nan
     try:
-        magnitude = math.pow(abs(base), to_double(exponent))
+        magnitude = math.pow(abs(base), double)
     except (OverflowError, ValueError):  # The second is zero to a negative power.
         magnitude = math.inf
     return math.copysign(magnitude, base) if odd else magnitude

@@ -6,16 +6,15 @@ stays lazy.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from math import isfinite
 
 from relxml.errors import QueryError
-from relxml.model.atomic import NUMERIC_CLASSES, is_nan
+from relxml.model.atomic import is_nan
 from relxml.model.atomize import effective_boolean_value
-from relxml.model.collation import Collation
-from relxml.model.compare import atomic_equal, equality_key
-from relxml.model.items import EMPTY, Float, Item, Untyped, Value
-from relxml.model.numerics import round_to, to_double, to_float
+from relxml.model.compare import EqualityClasses, atomic_equal
+from relxml.model.items import EMPTY, Item, Untyped, Value
+from relxml.model.numerics import round_to
 from relxml.runtime.context import Context
 from relxml.runtime.functions.collation_argument import collation_in
 from relxml.runtime.functions.registry import builtin
@@ -83,16 +82,12 @@ def reverse(value: Value) -> Value:
 
 @builtin("fn:subsequence(item()*, xs:double, [xs:double]) as item()*")
 def subsequence(value: Value, start: float, length: float | None = None) -> Value:
-    first = _rounded(start)
-    end = float("inf") if length is None else first + _rounded(length)
+    first = round_to(start)
+    end = float("inf") if length is None else first + round_to(length)
     first = max(first, 1)
     if not first < end:  # So also when either is NaN.
         return EMPTY
     return value[int(first) - 1 : int(end) - 1 if isfinite(end) else None]
-
-
-def _rounded(number: float) -> float:
-    return number if number.is_integer() else round_to(number)
 
 
 @builtin("fn:unordered(item()*) as item()*")
@@ -108,36 +103,11 @@ def distinct_values(static: StaticContext, values: Value, uri: str | None = None
     kinds = set(map(type, values))
     if kinds == {int} or (collation is None and kinds <= {str, Untyped}):
         return list(dict.fromkeys(values))
-    return list(_distinct(values, collation, promoting=len(kinds & NUMERIC_CLASSES) > 1))
-
-
-def _distinct(values: Value, collation: Collation | None, promoting: bool) -> Iterator[Item]:
-    seen: set[Hashable] = set()
+    classes = EqualityClasses(collation)
+    firsts: dict[Hashable, Item] = {}
     for item in values:
-        if promoting and type(item) in NUMERIC_CLASSES and not is_nan(item):
-            sought, left = _promoted_keys(item)
-        else:
-            sought = left = (equality_key(item, collation),)
-        if seen.isdisjoint(sought):
-            seen.update(left)
-            yield item
-
-
-def _promoted_keys(number: Item) -> tuple[tuple[Hashable, ...], tuple[Hashable, ...]]:
-    """The keys that an equal number would have left, and those that this one leaves.
-
-    Promotion rounds, so two numbers may each equal a third and differ from one another. Each key
-    says which pair of types it stands for.
-    """
-    if type(number) is float or type(number) is Float:
-        precision = "double" if type(number) is float else "float"
-        sought = ("binary", number), ("exact as", precision, number)
-        return sought, (("binary", number), (precision, number))
-    double, single = to_double(number), to_float(number)
-    return (
-        (("exact", number), ("double", double), ("float", single)),
-        (("exact", number), ("exact as", "double", double), ("exact as", "float", single)),
-    )
+        firsts.setdefault(classes.key(item), item)
+    return list(firsts.values())
 
 
 @builtin("fn:index-of(xs:anyAtomicType*, xs:anyAtomicType, [xs:string]) as xs:integer*")
