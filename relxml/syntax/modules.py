@@ -31,8 +31,6 @@ class Module(SetterParser):
 
     def __init__(self, static: StaticContext, limits: Limits) -> None:
         super().__init__(static, limits)
-        self.namespace: str | None = None
-        """The target namespace of a library module."""
         self.functions: list[ast.FunctionDeclaration] = []
         self.variables: list[ast.VariableDeclaration] = []
         self.context_item: ast.ContextItemDeclaration | None = None

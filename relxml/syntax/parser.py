@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import TypeAlias
 
+from relxml.errors import QueryError
 from relxml.limits import Limits
 from relxml.model import qname
 from relxml.model.qname import QName
@@ -91,6 +92,8 @@ def _static_context(
 ) -> StaticContext:
     bindings = dict(PREDECLARED_NAMESPACES)
     if namespaces:
+        if namespaces.get("xml", qname.XML) != qname.XML or "xmlns" in namespaces:
+            raise QueryError("XQST0070", "the prefixes 'xml' and 'xmlns' cannot be bound")
         bindings = {prefix: uri for prefix, uri in {**bindings, **namespaces}.items() if uri}
     return StaticContext(text, location, base_uri, bindings, qname.FN)
 

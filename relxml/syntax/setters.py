@@ -43,6 +43,8 @@ class SetterParser(ExpressionParser):
 
     def __init__(self, static: StaticContext, limits: Limits) -> None:
         super().__init__(static, limits)
+        self.namespace: str | None = None
+        """The target namespace of a library module."""
         self.imports: list[Import] = []
         self.isolation: str | None = None
         self._declared: set[Hashable] = set()
@@ -169,7 +171,9 @@ class SetterParser(ExpressionParser):
         if self.kind != STRING:
             self.expect("namespace")
             prefix, namespace = self.prefix_binding()
-            self.declare_prefix(prefix, namespace, start)
+            # A module may import the rest of its own namespace under its own prefix.
+            if not namespace == self.namespace == self.namespaces.get(prefix):
+                self.declare_prefix(prefix, namespace, start)
         else:
             namespace = self.uri_literal()
         if not namespace:

@@ -104,3 +104,7 @@ def test_a_syntax_error_shows_the_line_a_caret_and_what_was_expected(db):
 )
 def test_advice(db, query, advice):
     assert advice in error_of(db, query).description
+
+
+def test_the_caller_cannot_rebind_the_xml_prefix(db):
+    assert outcome(db, "1", namespaces={"xml": "urn:other"}) == "XQST0070"
