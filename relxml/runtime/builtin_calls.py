@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, TypeAlias
 
@@ -13,7 +14,7 @@ from relxml.model.casts import cast, cast_to_list
 from relxml.model.function import Function
 from relxml.model.items import EMPTY, Item, Value
 from relxml.model.qname import QName
-from relxml.model.types import AtomicType, SequenceType
+from relxml.model.types import AtomicType, FunctionTest, SequenceType
 from relxml.runtime.context import Context
 from relxml.runtime.conversion import FunctionItem, converter
 from relxml.runtime.functions import registry
@@ -77,6 +78,9 @@ def _adapters(
 
 
 def _unpacker(expected: SequenceType, role: str) -> Callable[[Value], Any]:
+    if isinstance(expected.item, FunctionTest) and expected.item.parameters is not None:
+        # A built-in calls what it is given as a simple function.
+        expected = expected._replace(item=replace(expected.item, updating=False))
     convert = converter(expected, role)
     if convert is None:
         return lambda value: value

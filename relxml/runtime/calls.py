@@ -96,11 +96,11 @@ def _test_call(compiler: Compiler, expr: ast.Call) -> Condition | None:
     operand = _only_argument(expr, ("boolean", "not", "exists", "empty"))
     if operand is None:
         return None
-    if expr.name.local in ("boolean", "not"):
+    wanted = expr.name.local in ("boolean", "exists")
+    if expr.name.local in ("boolean", "not") or isinstance(operand, ast.Step):
         holds = compiler.condition(operand)
-        return holds if expr.name.local == "boolean" else lambda context: not holds(context)
+        return holds if wanted else lambda context: not holds(context)
     chunks = compiler.stream(operand)
-    wanted = expr.name.local == "exists"
     return lambda context: any(chunks(context)) == wanted
 
 

@@ -173,6 +173,8 @@ class Compiler:
             value = evaluate(context)
             if value is TRUE or value is FALSE:
                 return value is TRUE
+            if hasattr(value, "navigator"):  # Fetching its first node would cost a statement.
+                return len(value) > 0
             try:
                 return effective_boolean_value(value)
             except QueryError as error:

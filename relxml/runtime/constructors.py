@@ -78,7 +78,7 @@ def _content_of(
 
 def _part(compiler: Compiler, part: ast.Expr, uninherited: Sequence[str]) -> tuple[Evaluator, bool]:
     """What evaluates one part of a node's content, and whether its nodes can go without a copy."""
-    if isinstance(part, ast.ElementConstructor) and getattr(part, "nested", part.direct):
+    if isinstance(part, ast.ElementConstructor) and part.nested:
         return _element(compiler, part, uninherited), True
     is_new = compiler.static.preserve_namespaces and has_only_new_nodes(part, set())
     return compiler.compile(part), is_new

@@ -120,12 +120,16 @@ def _try(compiler: Compiler, expr: ast.Try) -> Evaluator:
         return None
 
     def evaluate(context: Context) -> Value:
+        pending = context.execution.pending
+        mark = None if pending is None else pending.mark()
         try:
             return body(context)
         except QueryError as error:
             handler = handler_for(context, error)
             if handler is None:
                 raise
+        if pending is not None:
+            pending.restore(mark)
         return handler(context)
 
     return evaluate

@@ -98,6 +98,7 @@ def argument_converters(types: Sequence[SequenceType], label: str) -> list[tuple
 
 def _atomic_converter(expected: SequenceType, target: str, role: str) -> Converter:
     matching = _matching_classes.setdefault(target, set())
+    many = allows_length(expected, 2)
 
     def convert_item(item: Item) -> Item:
         name = type_name(item)
@@ -113,7 +114,10 @@ def _atomic_converter(expected: SequenceType, target: str, role: str) -> Convert
         raise mismatch((item,), expected, role)
 
     def convert_value(value: Value) -> Value:
-        if type(value) is tuple and len(value) == 1 and type(value[0]) in matching:
+        kind = type(value)
+        if kind is tuple and len(value) == 1 and type(value[0]) in matching:
+            return value
+        if kind is list and many and value and matching.issuperset(map(type, value)):
             return value
         value = atomize(value)
         if len(value) == 1:
@@ -139,12 +143,11 @@ def _function_converter(expected: SequenceType, test: FunctionTest, role: str) -
     convert_result = converter(result, f"the result of {label}")
 
     def coerce(function: Item) -> Function:
-        if (
-            not isinstance(function, Function)
-            or function.arity != len(parameters)
-            or test.updating not in (None, function.updating)
-        ):
+        if not isinstance(function, Function) or function.arity != len(parameters):
             raise mismatch((function,), expected, role)
+        if test.updating not in (None, function.updating):
+            category = "an updating" if test.updating else "a simple"
+            raise QueryError("XPTY0004", f"{role} must be {category} function")
         if function.result_type == result and tuple(function.parameter_types) == parameters:
             return function
 

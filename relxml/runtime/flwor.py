@@ -7,7 +7,7 @@ values in the frame. Each clause turns one stream into the next, lazily where it
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import takewhile
+from itertools import groupby
 from typing import Any, TypeAlias
 
 from relxml.errors import QueryError
@@ -60,17 +60,22 @@ def compile_clauses(
     """What applies `clauses` to a tuple stream in which the variables `bound` vary."""
     variables = list(bound)
     stages = []
-    index = 0
-    while index < len(clauses):
-        run = list(takewhile(lambda clause: isinstance(clause, ast.Let), clauses[index:]))
-        stages.append(_lets(compiler, run) if run else _stage(compiler, clauses[index], variables))
-        for clause in run or [clauses[index]]:
+    for are_lets, run in groupby(clauses, lambda clause: isinstance(clause, ast.Let)):
+        if are_lets:
+            lets: list[Any] = list(run)
+            stages.append(_lets(compiler, lets))
+            variables += [let.variable for let in lets]
+            continue
+        for clause in run:
+            stages.append(_stage(compiler, clause, variables))
             variables += bound_variables(clause)
-            index += 1
     if len(stages) == 1:
         return stages[0]
 
     def apply(context: Context, tuples: Tuples) -> Tuples:
+        limits = context.execution.limits
+        if len(stages) > limits.query_nesting:  # Each stage runs inside the next.
+            raise limits.exceeded("query_nesting", "the number of clauses in a FLWOR expression")
         for stage in stages:
             tuples = stage(context, tuples)
         return tuples

@@ -12,7 +12,7 @@ from relxml.model.matching import item_matches
 from relxml.model.node import ANY_NODE, DOCUMENT, ELEMENT, REVERSE_AXES, Node, NodeFilter
 from relxml.model.types import NodeTest
 from relxml.runtime.analysis import is_positional
-from relxml.runtime.compiler import Compiler, compiles
+from relxml.runtime.compiler import Compiler, Condition, compiles, decides
 from relxml.runtime.context import Context, Evaluator
 from relxml.runtime.predicates import compile_predicates, literal_position
 from relxml.runtime.primaries import each_focus
@@ -48,6 +48,13 @@ def _context_node(context: Context) -> Node:
 def _step(compiler: Compiler, expr: ast.Step) -> Evaluator:
     step = _axis_step(compiler, expr)
     return lambda context: step(context, (_context_node(context),))
+
+
+@decides(ast.Step)
+def _step_finds_a_node(compiler: Compiler, expr: ast.Step) -> Condition:
+    """Stops at the first node, so that `[following-sibling::a]` does not list them all."""
+    first = _axis_step(compiler, ast.Step(expr.axis, expr.test, [*expr.predicates, ast.Literal(1)]))
+    return lambda context: len(first(context, (_context_node(context),))) > 0
 
 
 @compiles(ast.Path, locates=True)
@@ -129,17 +136,15 @@ def _axis_step(compiler: Compiler, step: ast.Step) -> Stepper:
     if not any(map(is_positional, step.predicates)):
         return lambda context, nodes: keep(context, take_step(nodes, axis, node_filter))
 
+    def step_from(context: Context, node: Node) -> Value:
+        return keep(context, iter(node.axis(axis, node_filter)))
+
     def step_from_each(context: Context, nodes: Value) -> Value:
-        found = concatenate(
-            context.execution,
-            (
-                keep(context, iter(inner.item.axis(axis, node_filter)))
-                for inner in each_focus(context, nodes)
-            ),
-        )
-        if len(nodes) > 1:
-            return document_order(found)
-        return found[::-1] if axis in REVERSE_AXES else found
+        if len(nodes) == 1:
+            found = step_from(context, nodes[0])
+            return found[::-1] if axis in REVERSE_AXES else found
+        each = (step_from(context, inner.item) for inner in each_focus(context, nodes))
+        return document_order(concatenate(context.execution, each))
 
     return step_from_each
 
@@ -151,6 +156,8 @@ def _expression_step(compiler: Compiler, step: ast.Expr, is_last: bool) -> Stepp
         items = concatenate(context.execution, map(evaluate, each_focus(context, nodes)))
         if len(items) < 2 or type(items) is range:
             return items
+        if hasattr(items, "navigator"):
+            return document_order(items)
         kinds = {issubclass(kind, Node) for kind in set(map(type, items))}
         if len(kinds) > 1 and is_last:
             raise QueryError("XPTY0018", "the last step of a path gives both nodes and other items")

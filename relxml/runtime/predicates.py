@@ -71,21 +71,26 @@ def _nth(conditions: list[Condition], position: int) -> Selection:
     def select(context: Context, items: Iterable[Item]) -> Value:
         if not conditions and isinstance(items, list | tuple | range):
             return items[position - 1 : position]
-        for holds in conditions:
-            items = _passing(context, items, holds)
+        if conditions:
+            items = _passing(context, items, conditions)
         return list(islice(items, position - 1, position))
 
     return select
 
 
-def _passing(context: Context, items: Iterable[Item], holds: Condition) -> Iterator[Item]:
-    """The items for which a condition holds that reads neither position nor size."""
+def _passing(
+    context: Context, items: Iterable[Item], conditions: list[Condition]
+) -> Iterator[Item]:
+    """The items that meet some conditions, which read neither position nor size."""
     execution = context.execution
     inner = Context(execution, context.frame)
     for inner.item in items:
         if execution.deadline is not None:
             execution.check_deadline()
-        if holds(inner):
+        for holds in conditions:
+            if not holds(inner):
+                break
+        else:
             yield inner.item
 
 

@@ -9,7 +9,7 @@ from relxml.errors import QueryError
 from relxml.model.atomic import is_nan
 from relxml.model.atomize import atomize_one
 from relxml.model.collation import resolve_collation
-from relxml.model.compare import equality_key, sort_keys
+from relxml.model.compare import EqualityClasses, sort_keys
 from relxml.model.items import EMPTY, Item, Value
 from relxml.runtime.compiler import Compiler
 from relxml.runtime.context import Context
@@ -82,12 +82,13 @@ def compile_group_by(compiler: Compiler, clause: ast.GroupBy) -> Stage:
     def stage(context: Context, tuples: Tuples) -> Iterator[None]:
         frame, execution = context.frame, context.execution
         groups: dict[Hashable, tuple[list[Item], list[list[Any]]]] = {}
+        classes = [EqualityClasses(collation) for collation in collations]
         for count, _ in enumerate(tuples, 1):
             check_size(execution, count)
             keys = read_keys(context)
             identity = tuple(
-                None if key is None else equality_key(key, collation)
-                for key, collation in zip(keys, collations, strict=True)
+                None if key is None else among.key(key)
+                for key, among in zip(keys, classes, strict=True)
             )
             if identity not in groups:
                 groups[identity] = keys, []

@@ -5,7 +5,7 @@ Stored nodes step as a set through their navigator; nodes in memory are walked, 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from relxml.errors import QueryError
@@ -17,8 +17,10 @@ _DISJOINT_AXES = ("child", "attribute", "self", "parent")
 """On these, the walks from different nodes have at most one node in common."""
 
 
-def document_order(nodes: Iterable[Node]) -> list[Node]:
+def document_order(nodes: Iterable[Node]) -> Sequence[Node]:
     """`nodes` in document order, without duplicates."""
+    if hasattr(nodes, "in_document_order"):  # A column of stored nodes sorts without reading them.
+        return nodes.in_document_order()  # type: ignore[no-any-return]
     by_key = {node.order_key(): node for node in nodes}
     return [by_key[key] for key in sorted(by_key)]
 

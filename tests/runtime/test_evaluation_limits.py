@@ -110,6 +110,17 @@ def test_sequence_size(query):
         len(db.query(query, optimize=False))
 
 
+def test_too_many_clauses(evaluate):
+    with pytest.raises(relxml.LimitError, match="query_nesting"):
+        evaluate("for $x in 1 " * 1001 + "return $x")
+
+
+def test_a_wide_constructed_tree(evaluate):
+    query = """let $all := <a>{(1 to 10000) ! <b/>}</a>/b
+        return (count($all[following-sibling::b]), count($all/preceding::*))"""
+    assert evaluate(query, timeout=20) == "9999 9999"
+
+
 def test_a_deep_constructed_tree(evaluate):
     query = """let $tree := local:nest(10000)
         let $copy := <copy>{$tree}</copy>

@@ -75,6 +75,7 @@ def test_function_items(evaluate, query, expected):
             "true",
         ),
         ("sort(random-number-generator()?permute(1 to 4))", "1 2 3 4"),
+        ("for-each(<a/>, %updating function($x) { delete node $x })", "XPTY0004"),
         ("transform(map {})", "FOXT0004"),
         ('load-xquery-module("urn:m")', "FOQM0006"),
     ],
