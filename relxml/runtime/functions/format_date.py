@@ -19,10 +19,10 @@ from relxml.runtime.functions.format_date_markers import (
 from relxml.runtime.functions.format_names import expand_name
 from relxml.runtime.functions.format_numerals import (
     PLAIN_DIGITS,
-    in_digit_family,
     ordinal_suffix,
     write_numeral,
 )
+from relxml.runtime.functions.format_timezone import in_place, write_timezone
 from relxml.runtime.functions.registry import builtin
 from relxml.syntax.static_context import StaticContext
 
@@ -33,7 +33,6 @@ MONTHS = (
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _CALENDARS = "AD AH AME AM AP AS BE CB CE CL CS EE FE ISO JE KE KY ME MS NS OS RS SE SH SS TE VE VS"
 _GREGORIAN = ("AD", "CE", "ISO")
-_MILITARY_ZONES = "YXWVUTSRQPONZABCDEFGHIKLM"
 _COMPONENTS = {"date": "YMDdFWwECZz", "time": "HhPmsfCZz"}
 
 
@@ -41,9 +40,18 @@ def _weekday(moment: Moment) -> int:
     return (moment.day_number() + 3) % 7 + 1
 
 
-def _thursday(moment: Moment) -> tuple[int, int, int]:
-    """The Thursday of the same week, which decides the year and the month that the week is in."""
-    return civil_from_days(moment.day_number() + 4 - _weekday(moment))
+def _week_in_year(moment: Moment) -> int:
+    """A week counts in the year of its Thursday."""
+    thursday = civil_from_days(moment.day_number() + 4 - _weekday(moment))
+    return (_day_in_year(*thursday) + 6) // 7
+
+
+def _week_in_month(moment: Moment) -> int:
+    """Week 1 has the month's first Thursday; days before it end the month before."""
+    thursday = moment.day + 4 - _weekday(moment)
+    if thursday < 1:
+        thursday = civil_from_days(moment.day_number() + 4 - _weekday(moment))[2]
+    return (thursday + 6) // 7
 
 
 def _day_in_year(year: int, month: int, day: int) -> int:
@@ -56,8 +64,8 @@ _NUMBERS: dict[str, Callable[[Moment], int]] = {
     "D": lambda moment: moment.day,
     "d": lambda moment: _day_in_year(moment.year, moment.month, moment.day),
     "F": _weekday,
-    "W": lambda moment: (_day_in_year(*_thursday(moment)) + 6) // 7,
-    "w": lambda moment: (_thursday(moment)[2] + 6) // 7,
+    "W": _week_in_year,
+    "w": _week_in_month,
     "H": lambda moment: moment.hour,
     "h": lambda moment: moment.hour % 12 or 12,
     "m": lambda moment: moment.minute,
@@ -94,9 +102,9 @@ def format_moment(
     markers = [part for part in parts if isinstance(part, Marker)]
     _check_components(moment, markers)
     notice = _calendar_notice(calendar, static) + _language_notice(language, markers)
-    moment, zone_name = _in_place(moment, place)
+    moment = in_place(moment, place)
     return notice + "".join(
-        part if isinstance(part, str) else _write(moment, part, zone_name) for part in parts
+        part if isinstance(part, str) else _write(moment, part, place) for part in parts
     )
 
 
@@ -127,38 +135,23 @@ def _language_notice(language: str | None, markers: list[Marker]) -> str:
     return "[Language: en]" if has_words else ""
 
 
-def _in_place(moment: Moment, place: str | None) -> tuple[Moment, str | None]:
-    """`moment` on the clocks of `place`, if that is an IANA timezone, and the zone's name then."""
-    if not place or moment.timezone is None:
-        return moment, None
-    from datetime import datetime, timedelta
-    from zoneinfo import ZoneInfo
-
-    try:
-        local = datetime.fromtimestamp(int(moment.instant()), ZoneInfo(place))
-    except (KeyError, ValueError, OSError, OverflowError):
-        return moment, None
-    offset = (local.utcoffset() or timedelta()) // timedelta(minutes=1)
-    return moment.in_timezone(offset), local.tzname()
-
-
-def _write(moment: Moment, marker: Marker, zone_name: str | None) -> str:
+def _write(moment: Moment, marker: Marker, place: str | None) -> str:
     component = marker.component
     if component in "Zz":
-        return _write_timezone(moment.timezone, marker, zone_name)
+        return write_timezone(moment, marker, place)
     if component == "f":
         return _write_fraction(decimal_to_string(moment.second).partition(".")[2], marker)
     if component in _NAMES and (marker.token in NAME_TOKENS or component not in _NUMBERS):
-        name = _in_case(_NAMES[component](moment), marker.token)
-        return name[: marker.most_width].ljust(marker.least_width)
+        return _write_name(marker.in_case(_NAMES[component](moment)), marker)
     number = _NUMBERS[component](moment)
     return _write_number(_shorten_year(number, marker) if component == "Y" else number, marker)
 
 
-def _in_case(name: str, token: str) -> str:
-    if token == "Nn":
-        return name
-    return name.upper() if token == "N" else name.lower()
+def _write_name(name: str, marker: Marker) -> str:
+    if marker.most_width is not None and len(name) > marker.most_width:
+        # Three letters are the conventional abbreviation.
+        name = name[: max(min(marker.most_width, 3), marker.least_width)]
+    return name.ljust(marker.least_width)
 
 
 def _shorten_year(year: int, marker: Marker) -> int:
@@ -172,7 +165,7 @@ def _write_number(number: int, marker: Marker) -> str:
     ordinal = marker.modifier == "o"
     if marker.digits is None and (numeral := write_numeral(number, marker.token, ordinal)):
         return numeral.ljust(marker.least_width)
-    pattern = marker.digits or PLAIN_DIGITS._replace(mandatory=1 + (marker.component in "ms"))
+    pattern = marker.digits or PLAIN_DIGITS
     digits = pattern.lay_out(str(number).zfill(marker.least_width))
     return digits + (ordinal_suffix(number) if ordinal else "")
 
@@ -185,31 +178,3 @@ def _write_fraction(digits: str, marker: Marker) -> str:
     elif pattern.digits > 1 and not marker.has_width:
         digits = digits[: pattern.digits]
     return pattern.lay_out(digits.rstrip("0").ljust(marker.least_width, "0")[::-1])[::-1]
-
-
-def _write_timezone(offset: int | None, marker: Marker, zone_name: str | None) -> str:
-    if offset is None:
-        return "J" if marker.token == "Z" else ""
-    if marker.token == "Z" and offset % 60 == 0 and abs(offset) <= 12 * 60:
-        return _MILITARY_ZONES[offset // 60 + 12]
-    if marker.token in NAME_TOKENS and (zone_name or offset == 0):
-        return _in_case(zone_name or "GMT", marker.token)
-    if marker.modifier == "t" and offset == 0:
-        return "Z"
-    prefix = "GMT" if marker.component == "z" else ""
-    return prefix + ("-" if offset < 0 else "+") + _write_offset(*divmod(abs(offset), 60), marker)
-
-
-def _write_offset(hours: int, minutes: int, marker: Marker) -> str:
-    pattern = marker.digits
-    if pattern is None:
-        return f"{hours:02}:{minutes:02}"
-    if pattern.separators:
-        place = min(pattern.separators)
-        text = f"{hours:0{max(pattern.mandatory - place, 1)}}"
-        return in_digit_family(f"{text}{pattern.separators[place]}{minutes:02}", pattern.zero)
-    if pattern.digits > 2:
-        return pattern.write(hours * 100 + minutes)
-    return pattern.write(hours) + (
-        in_digit_family(f":{minutes:02}", pattern.zero) if minutes else ""
-    )

@@ -34,6 +34,11 @@ class Marker(NamedTuple):
     least_width: int
     most_width: int | None
 
+    def in_case(self, name: str) -> str:
+        if self.token == "Nn":
+            return name
+        return name.upper() if self.token == "N" else name.lower()
+
 
 @lru_cache(maxsize=256)
 def parse_picture(picture: str) -> tuple[str | Marker, ...]:

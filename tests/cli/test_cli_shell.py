@@ -1,0 +1,32 @@
+"""The shell, running a script from standard input."""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [
+        ("count(//item)\n//item[1]/@id\n(1)\n", '2\nid="i1"\n1\n'),
+        ("1;\n2;", "1\n2\n"),
+        ("for $n in 1 to 2\nwhere $n > 1\nreturn $n\n3", "2\n3\n"),
+        ("//item\n  /name\n[. = 'Green tea']\n", "<name>Green tea</name>\n"),
+        ("declare variable $a := 1;\n\n$a + 1;\n", "2\n"),
+        ("(: a\n comment :)\n'x;\ny'\n<a>\n</a>\n(: end :)", "x;\ny\n<a>\n</a>\n"),
+        ("BEGIN\ndelete node //item\ncount(//item)\nROLLBACK\ncount(//item)", "0\n2\n"),
+        ("BEGIN;\ndelete node //item[1];\nCOMMIT;\ncount(//item);", "1\n"),
+        (".format jsonl\n.list\n.doc shop.xml\n1\n.quit\n2", 'shop.xml\n{"value": 1}\n'),
+        (".ns p=urn:p\n<p:a/>", '<p:a xmlns:p="urn:p"/>\n'),
+    ],
+)
+def test_script(run, script, expected):
+    result = run("shell", "shop.db", input=script)
+    assert (result.stdout, result.stderr) == (expected, "")
+
+
+@pytest.mark.parametrize("mistake", ["1 div 0", "1 2", ".unknown", ".format yaml", ".doc other"])
+def test_a_script_stops_at_an_error_and_rolls_back(run, mistake):
+    script = f"BEGIN\ndelete node //item\n{mistake}\nCOMMIT\n"
+    messages = run("shell", "shop.db", input=script, status=1).stderr
+    assert "statement on line 3" in messages
+    assert "rolled back" in messages
+    assert run("query", "shop.db", "count(//item)").stdout == "2\n"
