@@ -38,7 +38,7 @@ def _limits(context: click.Context, option: click.Parameter, texts: tuple[str, .
     for name, value in pairs(context, option, texts).items():
         if name not in Limits._fields:
             raise click.BadParameter(f"{name!r} is not one of {', '.join(Limits._fields)}")
-        limits[name] = click.IntRange(min=1).convert(value, option, context)
+        limits[name] = click.IntRange(min=1)(value, option, context)
     return Limits(**limits)
 
 

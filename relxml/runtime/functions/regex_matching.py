@@ -94,7 +94,8 @@ def analyze_string(context: Context, text: str | None, pattern: str, flags: str 
         events += _non_match_events(text[start : match.start()])
         events += _match_events(match, regex.parents)
         start = match.end()
-    return build_tree([*events, *_non_match_events(text[start:]), (END,)])
+    result: Node = build_tree([*events, *_non_match_events(text[start:]), (END,)])
+    return result
 
 
 def _non_match_events(text: str) -> list[Event]:

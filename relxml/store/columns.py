@@ -1,0 +1,214 @@
+"""Many stored nodes as columns, so that no Python object is made for a node nobody looks at."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import compress, islice, repeat
+from operator import add, lt
+from typing import TYPE_CHECKING, Any, overload
+
+from relxml.model.items import Item, Untyped
+from relxml.model.node import COMMENT, PROCESSING_INSTRUCTION, TEXT
+from relxml.store import subtrees
+from relxml.store.guide import LEVEL_BITS, GuidePath
+from relxml.store.node import StoredNode
+from relxml.store.rows import FIRST_TEXT, SELF, Row
+
+if TYPE_CHECKING:
+    from relxml.store.view import View
+
+_NODES_AT_ONCE = 512
+
+
+class Nodes(Sequence[StoredNode]):
+    """Stored nodes by position, in any order. Other columns are fetched when first asked for."""
+
+    __slots__ = ("_paths", "_sizes", "_strings", "density", "navigator", "pres", "sides")
+
+    def __init__(
+        self,
+        view: View,
+        pres: list[int],
+        *,
+        sides: list[int] | None = None,
+        sizes: list[int] | None = None,
+        strings: list[str] | None = None,
+        paths: frozenset[GuidePath] | None = None,
+        density: float = 0.0,
+    ) -> None:
+        self.navigator = view
+        self.pres = pres
+        self.sides = sides
+        """`None` if every node is a row itself, which is to say that none is text."""
+        self.density = density
+        """About what share these are of the nodes on their paths, between the first and last."""
+        self._sizes = sizes
+        self._strings = strings
+        self._paths = paths
+
+    @classmethod
+    def of(cls, view: View, nodes: Sequence[StoredNode]) -> Nodes:
+        if isinstance(nodes, Nodes):
+            return nodes
+        return cls.of_rows(view, [node.row for node in nodes], [node.side for node in nodes])
+
+    @classmethod
+    def of_rows(cls, view: View, rows: Sequence[Row], sides: list[int] | None = None) -> Nodes:
+        keys = {row.name << LEVEL_BITS | row.level for row in rows}
+        return cls(
+            view,
+            [row.pre for row in rows],
+            sides=sides if sides and any(sides) else None,
+            sizes=[row.size for row in rows],
+            paths=_paths_with(view, keys),
+        )
+
+    @classmethod
+    def join(cls, view: View, parts: Sequence[Nodes]) -> Nodes:
+        """The nodes of one part after those of the other."""
+        parts = [part for part in parts if part.pres]
+        if len(parts) == 1:
+            return parts[0]
+        joined = cls(view, [pre for part in parts for pre in part.pres])
+        if any(part.sides for part in parts):
+            joined.sides = [side for part in parts for side in part.all_sides()]
+        if all(part._sizes is not None for part in parts):
+            joined._sizes = [size for part in parts for size in part.sizes()]
+        if all(part._strings is not None for part in parts):
+            joined._strings = [text for part in parts for text in part.strings()]
+        if all(part._paths is not None for part in parts):
+            joined._paths = frozenset().union(*(part.paths() for part in parts))
+        joined.density = min((part.density for part in parts), default=0.0)
+        return joined
+
+    def take(self, indexes: Sequence[int]) -> Nodes:
+        """The nodes at these indexes."""
+
+        def taken(column: list[Any] | None) -> Any:
+            return None if column is None else list(map(column.__getitem__, indexes))
+
+        span = abs(indexes[-1] - indexes[0]) + 1 if indexes else 1
+        return Nodes(
+            self.navigator,
+            taken(self.pres),
+            sides=taken(self.sides),
+            sizes=taken(self._sizes),
+            strings=taken(self._strings),
+            paths=self._paths,
+            density=self.density * min(1.0, len(indexes) / span),
+        )
+
+    def where(self, flags: Sequence[Any]) -> Nodes:
+        return self.take(list(compress(range(len(self.pres)), flags)))
+
+    # Columns
+
+    def all_sides(self) -> list[int]:
+        return self.sides or [SELF] * len(self.pres)
+
+    def sizes(self) -> list[int]:
+        if self._sizes is None:
+            self._sizes = self.navigator.at(self.pres, "s.size")
+        return self._sizes
+
+    def ends(self) -> list[int]:
+        return list(map(add, self.pres, self.sizes()))
+
+    def rows(self) -> list[Row]:
+        return self.navigator.rows_at(self.pres)
+
+    def paths(self) -> frozenset[GuidePath]:
+        """Paths of the guide, among which is that of every node's row."""
+        if self._paths is None:
+            keys = self.navigator.at(self.pres, f"s.name << {LEVEL_BITS} | s.level")
+            self._paths = _paths_with(self.navigator, set(keys))
+        return self._paths
+
+    def kinds(self) -> set[str]:
+        """Kinds, among which is that of every node."""
+        if self.sides and all(self.sides):
+            return {TEXT}
+        kinds = {self.navigator.guide.kinds[path.name] for path in self.paths()}
+        return kinds | {TEXT} if self.sides else kinds
+
+    def ids(self) -> list[int]:
+        if self.sides is None:
+            return self.navigator.at(self.pres, "coalesce(s.id, s.rid) << 2")
+        return list(map(Row.node_id, self.rows(), self.sides))
+
+    def strings(self) -> list[str]:
+        """The string value of each node."""
+        if self._strings is None:
+            self._strings = self._read_strings()
+        return self._strings
+
+    def _read_strings(self) -> list[str]:
+        view = self.navigator
+        if self.sides is not None and set(self.sides) != {FIRST_TEXT}:
+            return [node.string_value() for node in self]
+        if self.sides is not None or (self._paths and view.guide.are_leaves(self._paths)):
+            return view.at(self.pres, "coalesce(s.text, '')")
+        # A number in place of the text says that the value is spread over that many slots.
+        values = view.at(self.pres, "iif(s.size > s.head, s.size, coalesce(s.text, ''))")
+        branches = [index for index, value in enumerate(values) if value.__class__ is int]
+        lows = [self.pres[index] for index in branches]
+        highs = [self.pres[index] + values[index] for index in branches]
+        for index, value in zip(branches, subtrees.string_values(view, lows, highs), strict=True):
+            values[index] = value
+        return values
+
+    def is_untyped(self) -> bool:
+        """Whether the typed value of every node is an `xs:untypedAtomic`."""
+        return self.kinds().isdisjoint((COMMENT, PROCESSING_INSTRUCTION))
+
+    def atomized(self) -> list[Item]:
+        if self.is_untyped():
+            return list(map(Untyped, self.strings()))
+        return [node.typed_value() for node in self]
+
+    # Order
+
+    def order_keys(self) -> list[int]:
+        """Numbers that sort these nodes, among themselves, in document order."""
+        if self.sides is None or set(self.sides) == {FIRST_TEXT}:
+            return self.pres
+        return list(map(Row.order, self.rows(), self.sides))
+
+    def in_document_order(self) -> Nodes:
+        """These nodes sorted, without duplicates."""
+        keys = self.order_keys()
+        if all(map(lt, keys, islice(keys, 1, None))):
+            return self
+        index_of = dict(zip(keys, range(len(keys)), strict=True))
+        ordered = self.take(list(map(index_of.__getitem__, sorted(index_of))))
+        ordered.density = self.density
+        return ordered
+
+    # The Sequence protocol
+
+    def __len__(self) -> int:
+        return len(self.pres)
+
+    @overload
+    def __getitem__(self, index: int) -> StoredNode: ...
+    @overload
+    def __getitem__(self, index: slice) -> Nodes: ...
+    def __getitem__(self, index: int | slice) -> StoredNode | Nodes:
+        if isinstance(index, slice):
+            return self.take(range(len(self.pres))[index])
+        row = self.navigator.rows_at([self.pres[index]])[0]
+        return StoredNode(self.navigator, row, self.sides[index] if self.sides else SELF)
+
+    def __iter__(self) -> Iterator[StoredNode]:
+        view = self.navigator
+        for start in range(0, len(self.pres), _NODES_AT_ONCE):
+            stop = start + _NODES_AT_ONCE
+            sides = self.sides[start:stop] if self.sides else repeat(SELF)
+            yield from map(StoredNode, repeat(view), view.rows_at(self.pres[start:stop]), sides)
+
+    def __reversed__(self) -> Iterator[StoredNode]:
+        return iter(self[::-1])
+
+
+def _paths_with(view: View, keys: set[int]) -> frozenset[GuidePath]:
+    return frozenset(path for key in keys for path in view.guide.paths_by_key[key])

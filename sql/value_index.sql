@@ -1,0 +1,11 @@
+-- The value of every attribute and of every element without child rows. A number in plain notation
+-- is filed under its integer part, which every SQLite computes alike; other text under its first
+-- twelve and last eight characters. A lookup therefore gives candidates, which are then compared.
+CREATE INDEX slot_value ON page_slot (name, (
+    CASE
+        WHEN text IS NULL THEN ''
+        WHEN length(text) > 20 THEN substr(text, 1, 12) || substr(text, -8)
+        WHEN CAST(text AS REAL) = text AND text NOT GLOB '*[eE]*' THEN CAST(text AS INTEGER)
+        ELSE text
+    END
+)) WHERE size = head;
