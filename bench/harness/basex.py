@@ -1,0 +1,92 @@
+"""The peer: BaseX's standalone program, which opens no socket, with a folder of its own.
+
+It always keeps whitespace (`-w`) and never indents. Times inside a script are its own reports,
+which cover parsing, compiling, evaluating and serializing, and leave out the start of Java.
+"""
+
+import re
+import statistics
+from pathlib import Path
+
+from lxml import etree
+
+from bench.harness.timing import run_command
+
+
+def command(tag, text=None, **attributes):
+    """One command of a script, such as `command("open", name="auction")`."""
+    element = etree.Element(tag, {name: str(value) for name, value in attributes.items()})
+    element.text = text
+    return element
+
+
+class BaseX:
+    def __init__(self, program, folder):
+        self.program, self.folder = program, Path(folder)
+        self._databases = {}
+
+    def run(self, *arguments, cwd=None):
+        """The whole command `basex -w ARGUMENTS`, timed."""
+        home = {"HOME": str(self.folder), "JAVA_ARGS": f"-Dorg.basex.path={self.folder}/"}
+        return run_command(self.program, "-w", "-sindent=no", *arguments, cwd=cwd, env=home)
+
+    def version(self):
+        return self.run("-q", "db:system()//version/string()").output.decode().strip()
+
+    def script(self, commands, results=None):
+        """Run commands in one process, and return the seconds of each `xquery` among them."""
+        script = etree.Element("commands")
+        script.extend(commands)
+        path = self.folder / "script.bxs"
+        path.write_bytes(etree.tostring(script))
+        log = self.run("-v", "-o", results or self.folder / "results", path).output.decode()
+        seconds = [float(ms) / 1000 for ms in re.findall(r"executed in ([\d.]+) ms", log)]
+        assert len(seconds) == len(script.findall("xquery")), log[-2000:]
+        return seconds
+
+    def database(self, source):
+        """The name of a database of a file or folder, with the default text and attribute
+        indexes. It is created once, and must not be changed."""
+        if source not in self._databases:
+            name = f"database{len(self._databases)}"
+            self.script([command("create-db", str(source), name=name)])
+            self._databases[source] = name
+        return self._databases[source]
+
+    def answer(self, source, text):
+        """The serialized result of a query."""
+        return self.run("-i", self.database(source), "-q", text).output.decode()
+
+    def query_seconds(self, source, queries, warm_up=5, rounds=5):
+        """The median time of each of `queries` (texts by name), after `warm_up` passes over all."""
+        commands = [command("open", name=self.database(source))]
+        for _ in range(warm_up + rounds):
+            commands += [command("xquery", text) for text in queries.values()]
+        return _medians(queries, self.script(commands)[warm_up * len(queries) :])
+
+    def update_seconds(self, source, updates, warm_up_source, warm_up=3, rounds=1, options=()):
+        """The median time of each update, as the first statement on a fresh copy.
+
+        Java is warmed up by `warm_up` passes over copies of the smaller `warm_up_source`.
+        `options` are switched on when the databases are created.
+        """
+        commands = [command("set", "true", option=option) for option in options]
+        for document, passes in ((warm_up_source, warm_up), (source, rounds)):
+            if options:
+                original = "original"
+                commands.append(command("create-db", str(document), name=original))
+            else:
+                original = self.database(document)
+            for text in [*updates.values()] * passes:
+                commands += [
+                    command("copy", name=original, newname="copy"),
+                    command("open", name="copy"),
+                    command("xquery", text),
+                    command("close"),
+                    command("drop-db", name="copy"),
+                ]
+        return _medians(updates, self.script(commands)[warm_up * len(updates) :])
+
+
+def _medians(names, seconds):
+    return {name: statistics.median(seconds[n :: len(names)]) for n, name in enumerate(names)}

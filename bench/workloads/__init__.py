@@ -1,0 +1,1 @@
+"""Documents and statements of our own, generated from fixed seeds."""
