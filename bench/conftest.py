@@ -74,6 +74,12 @@ def auction(auction_at, factor):
     return auction_at(factor)
 
 
+@pytest.fixture(scope="session")
+def modest_auction(auction_at, factor):
+    """The document at factor 0.1 at most, for jobs that would take too long on a larger one."""
+    return auction_at(min(factor, "0.1", key=float))
+
+
 def _basex_program(config):
     return None if config.getoption("no_basex") else shutil.which("basex")
 

@@ -12,6 +12,10 @@ import relxml
 from bench.workloads import auction
 from tests import xmark
 
+_IS_XMARK = xmark.FOLDER.is_dir()
+QUERIES = xmark.statements("queries") if _IS_XMARK else auction.QUERIES
+UPDATES = xmark.statements("updates") if _IS_XMARK else auction.UPDATES
+
 _statements = count()
 
 
@@ -34,14 +38,11 @@ def copy_database(source, target):
 class Auction:
     """One document. `queries` and `updates` are texts by name."""
 
-    name = "auction"
+    name, is_xmark, queries, updates = "auction", _IS_XMARK, QUERIES, UPDATES
 
     def __init__(self, factor, folder):
         self.factor, self._folder = factor, folder
-        self.is_xmark = xmark.FOLDER.is_dir()
         self.label = f"{'XMark' if self.is_xmark else 'generated auctions'}, factor {factor}"
-        self.queries = xmark.statements("queries") if self.is_xmark else auction.QUERIES
-        self.updates = xmark.statements("updates") if self.is_xmark else auction.UPDATES
 
     @cached_property
     def xml(self):

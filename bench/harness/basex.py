@@ -12,6 +12,8 @@ from lxml import etree
 
 from bench.harness.timing import run_command
 
+_SEPARATOR = "=end of result="
+
 
 def command(tag, text=None, **attributes):
     """One command of a script, such as `command("open", name="auction")`."""
@@ -33,13 +35,13 @@ class BaseX:
     def version(self):
         return self.run("-q", "db:system()//version/string()").output.decode().strip()
 
-    def script(self, commands, results=None):
+    def script(self, commands):
         """Run commands in one process, and return the seconds of each `xquery` among them."""
         script = etree.Element("commands")
         script.extend(commands)
         path = self.folder / "script.bxs"
         path.write_bytes(etree.tostring(script))
-        log = self.run("-v", "-o", results or self.folder / "results", path).output.decode()
+        log = self.run("-v", "-o", self.folder / "results", path).output.decode()
         seconds = [float(ms) / 1000 for ms in re.findall(r"executed in ([\d.]+) ms", log)]
         assert len(seconds) == len(script.findall("xquery")), log[-2000:]
         return seconds
@@ -53,9 +55,14 @@ class BaseX:
             self._databases[source] = name
         return self._databases[source]
 
-    def answer(self, source, text):
-        """The serialized result of a query."""
-        return self.run("-i", self.database(source), "-q", text).output.decode()
+    def answers(self, source, queries):
+        """The serialized result of each of `queries` (texts by name)."""
+        commands = [command("open", name=self.database(source))]
+        for text in queries.values():
+            commands += [command("xquery", text), command("xquery", f"'{_SEPARATOR}'")]
+        self.script(commands)
+        results = (self.folder / "results").read_text("utf-8").split(_SEPARATOR)
+        return dict(zip(queries, results[:-1], strict=True))
 
     def query_seconds(self, source, queries, warm_up=5, rounds=5):
         """The median time of each of `queries` (texts by name), after `warm_up` passes over all."""
@@ -64,19 +71,16 @@ class BaseX:
             commands += [command("xquery", text) for text in queries.values()]
         return _medians(queries, self.script(commands)[warm_up * len(queries) :])
 
-    def update_seconds(self, source, updates, warm_up_source, warm_up=3, rounds=1, options=()):
+    def update_seconds(self, source, updates, warm_up_source, warm_up=5, rounds=1):
         """The median time of each update, as the first statement on a fresh copy.
 
-        Java is warmed up by `warm_up` passes over copies of the smaller `warm_up_source`.
-        `options` are switched on when the databases are created.
+        Java is warmed up by `warm_up` passes over copies of the smaller `warm_up_source`. BaseX
+        keeps its defaults, which spare it work: its text and attribute indexes serve the update
+        and are then discarded rather than maintained (UPDINDEX and AUTOOPTIMIZE are off).
         """
-        commands = [command("set", "true", option=option) for option in options]
+        commands = []
         for document, passes in ((warm_up_source, warm_up), (source, rounds)):
-            if options:
-                original = "original"
-                commands.append(command("create-db", str(document), name=original))
-            else:
-                original = self.database(document)
+            original = self.database(document)
             for text in [*updates.values()] * passes:
                 commands += [
                     command("copy", name=original, newname="copy"),

@@ -26,6 +26,7 @@ class Figure:
     """One of many rows behind a summary, such as a single query."""
     data: str = ""
     """What it was measured on."""
+    note: str = ""
 
     @property
     def ratio(self):
@@ -49,7 +50,7 @@ class Figure:
             f"{sign} {value:g}{unit}".strip() for sign, value in bounds if value is not None
         )
         return [
-            self.name,
+            f"{self.name} ({self.note})" if self.note else self.name,
             quantity(self.value, self.unit),
             "" if self.peer is None else quantity(self.peer, self.unit),
             "" if self.peer is None else self.peer_name,

@@ -15,6 +15,7 @@ import relxml
 distributed = pytest.importorskip("distributed", reason="pip install 'relxml[dask]'")
 import relxml.dask  # noqa: E402
 from relxml.dask.layout import shard_of  # noqa: E402
+from tests.scale.cluster import local_client  # noqa: E402
 
 DOCUMENTS = 24
 RAISE_PRICES = "for $price in //price return replace value of node $price with $price + 1"
@@ -22,18 +23,7 @@ RAISE_PRICES = "for $price in //price return replace value of node $price with $
 
 @pytest.fixture(scope="module")
 def client():
-    with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            worker_dashboard_address="127.0.0.1:0",
-            silence_logs=50,
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
+    with local_client(2) as client:
         yield client
 
 
