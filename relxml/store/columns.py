@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, overload
 from relxml.model.items import Item, Untyped
 from relxml.model.node import COMMENT, PROCESSING_INSTRUCTION, TEXT
 from relxml.store import subtrees
-from relxml.store.guide import LEVEL_BITS, GuidePath
+from relxml.store.guide import LEVEL_BITS
 from relxml.store.node import StoredNode
+from relxml.store.reach import Paths, paths_with
 from relxml.store.rows import FIRST_TEXT, SELF, Row
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ _NODES_AT_ONCE = 512
 class Nodes(Sequence[StoredNode]):
     """Stored nodes by position, in any order. Other columns are fetched when first asked for."""
 
-    __slots__ = ("_paths", "_sizes", "_strings", "density", "navigator", "pres", "sides")
+    __slots__ = ("_paths", "_sizes", "_strings", "navigator", "pres", "sides")
 
     def __init__(
         self,
@@ -33,15 +34,12 @@ class Nodes(Sequence[StoredNode]):
         sides: list[int] | None = None,
         sizes: list[int] | None = None,
         strings: list[str] | None = None,
-        paths: frozenset[GuidePath] | None = None,
-        density: float = 0.0,
+        paths: Paths | None = None,
     ) -> None:
         self.navigator = view
         self.pres = pres
         self.sides = sides
         """`None` if every node is a row itself, which is to say that none is text."""
-        self.density = density
-        """About what share these are of the nodes on their paths, between the first and last."""
         self._sizes = sizes
         self._strings = strings
         self._paths = paths
@@ -60,7 +58,7 @@ class Nodes(Sequence[StoredNode]):
             [row.pre for row in rows],
             sides=sides if sides and any(sides) else None,
             sizes=[row.size for row in rows],
-            paths=_paths_with(view, keys),
+            paths=paths_with(view.guide, keys),
         )
 
     @classmethod
@@ -78,28 +76,33 @@ class Nodes(Sequence[StoredNode]):
             joined._strings = [text for part in parts for text in part.strings()]
         if all(part._paths is not None for part in parts):
             joined._paths = frozenset().union(*(part.paths() for part in parts))
-        joined.density = min((part.density for part in parts), default=0.0)
         return joined
 
-    def take(self, indexes: Sequence[int]) -> Nodes:
-        """The nodes at these indexes."""
+    def take(self, indexes: Sequence[int], paths: Paths | None = None) -> Nodes:
+        """The nodes at these indexes, which may be known to lie on fewer `paths`."""
 
         def taken(column: list[Any] | None) -> Any:
             return None if column is None else list(map(column.__getitem__, indexes))
 
-        span = abs(indexes[-1] - indexes[0]) + 1 if indexes else 1
+        sides = taken(self.sides)
         return Nodes(
             self.navigator,
             taken(self.pres),
-            sides=taken(self.sides),
+            sides=sides if sides and any(sides) else None,
             sizes=taken(self._sizes),
             strings=taken(self._strings),
-            paths=self._paths,
-            density=self.density * min(1.0, len(indexes) / span),
+            paths=self._paths if paths is None else paths,
         )
 
     def where(self, flags: Sequence[Any]) -> Nodes:
         return self.take(list(compress(range(len(self.pres)), flags)))
+
+    def on_side(self, side: int) -> Nodes:
+        """The text nodes that make up the whole string values of these rows."""
+        sides = [side] * len(self.pres) or None
+        return Nodes(
+            self.navigator, self.pres, sides=sides, sizes=self._sizes, strings=self._strings
+        )
 
     # Columns
 
@@ -117,11 +120,14 @@ class Nodes(Sequence[StoredNode]):
     def rows(self) -> list[Row]:
         return self.navigator.rows_at(self.pres)
 
-    def paths(self) -> frozenset[GuidePath]:
+    def index_keys(self) -> list[int]:
+        """The name and level of each node's row, as made by `guide.index_key`."""
+        return self.navigator.at(self.pres, f"s.name << {LEVEL_BITS} | s.level")
+
+    def paths(self) -> Paths:
         """Paths of the guide, among which is that of every node's row."""
         if self._paths is None:
-            keys = self.navigator.at(self.pres, f"s.name << {LEVEL_BITS} | s.level")
-            self._paths = _paths_with(self.navigator, set(keys))
+            self._paths = paths_with(self.navigator.guide, self.index_keys())
         return self._paths
 
     def kinds(self) -> set[str]:
@@ -180,9 +186,7 @@ class Nodes(Sequence[StoredNode]):
         if all(map(lt, keys, islice(keys, 1, None))):
             return self
         index_of = dict(zip(keys, range(len(keys)), strict=True))
-        ordered = self.take(list(map(index_of.__getitem__, sorted(index_of))))
-        ordered.density = self.density
-        return ordered
+        return self.take(list(map(index_of.__getitem__, sorted(index_of))))
 
     # The Sequence protocol
 
@@ -208,7 +212,3 @@ class Nodes(Sequence[StoredNode]):
 
     def __reversed__(self) -> Iterator[StoredNode]:
         return iter(self[::-1])
-
-
-def _paths_with(view: View, keys: set[int]) -> frozenset[GuidePath]:
-    return frozenset(path for key in keys for path in view.guide.paths_by_key[key])

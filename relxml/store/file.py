@@ -40,6 +40,7 @@ class DatabaseFile:
         timeout: float = 30.0,
         page_slots: int = DEFAULT_PAGE_SLOTS,
         vfs: str | None = None,
+        cache_kib: int = CACHE_KIB,
     ) -> None:
         page_bits = Geometry.of(page_slots).bits
         self.temporary = path == MEMORY
@@ -53,6 +54,7 @@ class DatabaseFile:
         """Called with the text of each SQL statement that reads or changes nodes."""
         self.closed = False
         self._vfs = vfs
+        self._cache_kib = cache_kib
         self._idle: list[Session] = []
         self._sessions: set[Session] = set()
         self._latest = threading.local()
@@ -111,7 +113,7 @@ class DatabaseFile:
         self._sessions.add(session)
         connection.set_busy_timeout(int(min(self.timeout, 2_000_000) * 1000))
         connection.execute(
-            f"PRAGMA cache_size = -{CACHE_KIB};"
+            f"PRAGMA cache_size = -{self._cache_kib};"
             f"PRAGMA synchronous = {'OFF' if self.temporary else 'FULL'};"
             f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_PAGES};"
             f"PRAGMA journal_size_limit = {_CHECKPOINT_PAGES * 4096}"

@@ -121,6 +121,10 @@ class Guide:
             self.memo.clear()
         self.memo[question] = answer
 
-    def are_leaves(self, paths: Iterable[GuidePath]) -> bool:
+    def are_leaves(self, paths: frozenset[GuidePath]) -> bool:
         """Whether no node on `paths` has a child other than text."""
-        return all(self.kinds[name] in HEAD_KINDS for path in paths for name in path.children)
+        found: bool | None = self.memo.get((paths, "leaves"))
+        if found is None:
+            found = all(self.kinds[name] in HEAD_KINDS for path in paths for name in path.children)
+            self.remember((paths, "leaves"), found)
+        return found

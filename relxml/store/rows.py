@@ -59,6 +59,16 @@ def document_order(pre: int, size: int, head: int, level: int, side: int) -> int
     return (pre + size) << _ORDER_BITS | _LAST_IN_SLOT - level
 
 
+def order_before(pre: int) -> int:
+    """The least order key at a position."""
+    return pre << _ORDER_BITS
+
+
+def position_of(order: int) -> int:
+    """The position of the last row that begins at or before an order key."""
+    return order >> _ORDER_BITS
+
+
 def order_after(pre: int) -> int:
     """A number past every node that stands before the row after `pre`."""
     return pre << _ORDER_BITS | _LAST_IN_SLOT

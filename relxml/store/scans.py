@@ -35,12 +35,12 @@ class Selection(NamedTuple):
 
     keys: Sequence[int] | None = None
     """Names with their levels, as made by `guide.index_key`."""
-    names: Sequence[int] | None = None
-    level: int | None = None
+    filter: Sequence[int] | None = None
+    """The same, for when every row of the range is looked at."""
 
     @property
     def is_empty(self) -> bool:
-        return not (self.keys is None or self.keys) or not (self.names is None or self.names)
+        return not (self.keys is None or self.keys) or not (self.filter is None or self.filter)
 
     @property
     def is_ordered(self) -> bool:
@@ -62,8 +62,7 @@ class _Shape(NamedTuple):
     probe: bool
     swizzle: bool
     keys: int  # none, one, or two for several
-    names: bool
-    level: bool
+    filter: bool
 
 
 @lru_cache(maxsize=512)
@@ -90,10 +89,8 @@ def _statement(template: str, shape: _Shape) -> str:
         conditions.append(f"s.name = k.value >> {LEVEL_BITS} AND s.level = k.value & {_LEVEL_MASK}")
     elif shape.keys == 1:
         conditions.append("s.name = :name AND s.level = :level")
-    if shape.names:
-        conditions.append("s.name IN carray(:names)")
-    if shape.level:
-        conditions.append("s.level = :level")
+    if shape.filter:
+        conditions.append(f"(s.name << {LEVEL_BITS} | s.level) IN carray(:filter)")
     tables.append(f"page_slot s {'INDEXED BY slot_name' if shape.keys else 'NOT INDEXED'}")
     return template.format(
         pre=pre,
@@ -114,19 +111,19 @@ def prepare(
     ranges: Sequence[int] | None = None,
 ) -> tuple[str, dict[str, Any]]:
     """The text and the bindings of a statement over positions from `low` to `high`."""
-    keys, names, level = selection
+    keys, kept = selection
     shift = view.layout.shift(low, high)
-    bindings: dict[str, Any] = {"low": low, "high": high, "shift": shift, "level": level}
+    bindings: dict[str, Any] = {"low": low, "high": high, "shift": shift}
     if ranges is not None:
         bindings["ranges"] = integers(ranges)
     if keys and len(keys) == 1:
         bindings["name"], bindings["level"] = divmod(keys[0], 1 << LEVEL_BITS)
     elif keys:
         bindings["keys"] = integers(keys)
-    if names:
-        bindings["names"] = integers(names)
+    if kept:
+        bindings["filter"] = integers(kept)
     key_count = min(len(keys), 2) if keys else 0
-    shape = _Shape(ranges is not None, shift is None, key_count, bool(names), level is not None)
+    shape = _Shape(ranges is not None, shift is None, key_count, bool(kept))
     return _statement(template, shape), bindings
 
 
@@ -213,6 +210,13 @@ def count(view: View, selection: Selection, lows: Sequence[int], highs: Sequence
     return measure(view, selection, "SELECT count(*) FROM {rows}", lows, highs)
 
 
+def count_up_to(view: View, selection: Selection, low: int, high: int, most: int) -> int:
+    """How many selected rows one range has, but no more than `most`."""
+    template = "SELECT count(*) FROM (SELECT 1 FROM {rows} LIMIT :most)"
+    sql, bindings = prepare(view, template, selection, low, high)
+    return int(view.column(sql, bindings | {"most": most})[0])
+
+
 def pick(
     view: View, selection: Selection, lows: Sequence[int], highs: Sequence[int], last: bool
 ) -> list[int]:
@@ -224,7 +228,8 @@ def pick(
         each = [pick(view, Selection((key,)), lows, highs, last) for key in selection.keys]
         if last:
             return list(map(max, *each))
-        return [min((pre for pre in pres if pre >= 0), default=-1) for pres in zip(*each, strict=True)]
+        firsts = zip(*each, strict=True)
+        return [min((pre for pre in pres if pre >= 0), default=-1) for pres in firsts]
     order = "{backwards}" if last else "{forwards}"
     subquery = f"SELECT {{pre}} FROM {{rows}} ORDER BY {order} LIMIT 1"
     return measure(view, selection, subquery, lows, highs)
@@ -249,10 +254,8 @@ def window_end(view: View, start: int, stop: int, pages: int) -> int:
     bits = view.geometry.bits
     if abs(stop - start) >> bits < pages:
         return stop
-    if start <= stop:
-        sql = "SELECT off FROM pg_off WHERE off BETWEEN ?1 AND ?2 ORDER BY off LIMIT 1 OFFSET ?3"
-    else:
-        sql = "SELECT off FROM pg_off WHERE off BETWEEN ?2 AND ?1 ORDER BY off DESC LIMIT 1 OFFSET ?3"
+    between = "?1 AND ?2 ORDER BY off" if start <= stop else "?2 AND ?1 ORDER BY off DESC"
+    sql = f"SELECT off FROM pg_off WHERE off BETWEEN {between} LIMIT 1 OFFSET ?3"
     found = view.column(sql, (start >> bits, stop >> bits, pages))
     if not found:
         return stop

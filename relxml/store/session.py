@@ -7,6 +7,7 @@ from typing import NamedTuple
 import apsw
 
 from relxml.model.qname import QName
+from relxml.store import interruption
 from relxml.store.guide import Guide
 from relxml.store.layout import Layout
 
@@ -36,11 +37,15 @@ class Session:
 
     def __init__(self, connection: apsw.Connection) -> None:
         self.connection = connection
+        interruption.enable(connection)
         self.forget()
 
     def forget(self) -> None:
         """Drop what was read, because a transaction that changed it has been rolled back."""
         self.guide = Guide(-1)
+        self.forget_layout()
+
+    def forget_layout(self) -> None:
         self.layout = Layout(-1, ())
 
     def begin(self, statement: str) -> State:

@@ -26,7 +26,9 @@ _ROWS_AT_ONCE = 16384
 _END: Event = (END,)
 
 
-def read(view: View, columns: str, lows: Sequence[int], highs: Sequence[int]) -> Iterator[list[Any]]:
+def read(
+    view: View, columns: str, lows: Sequence[int], highs: Sequence[int]
+) -> Iterator[list[Any]]:
     """The rows of one subtree after another, in portions. `{root}` is true on each first row."""
     estimate = view.geometry.estimate_rows
     start = rows = 0
@@ -110,7 +112,9 @@ def events(view: View, root: Row) -> Iterator[Event]:
                 tails.append(tail)
                 continue
             is_comment = kind == COMMENT
-            yield (COMMENT, text) if is_comment else (PROCESSING_INSTRUCTION, names[name].local, text)
+            yield (
+                (COMMENT, text) if is_comment else (PROCESSING_INSTRUCTION, names[name].local, text)
+            )
             if tail:
                 yield (TEXT, tail)
     if opening:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import apsw
 
-from relxml.errors import StorageError
+from relxml.errors import QueryError, StorageError
 from relxml.model.node import NAMESPACE, Axis, DocumentInfo, Node, NodeFilter
 from relxml.store import axes, scans
 from relxml.store.columns import Nodes
@@ -36,8 +36,11 @@ WHERE coalesce(s.id, s.rid) = c.value"""
 class View:
     """An open SQLite transaction. It may be read from any thread, one statement at a time."""
 
-    def __init__(self, file: DatabaseFile, session: Session, state: State) -> None:
+    def __init__(
+        self, file: DatabaseFile, session: Session, state: State, *, owns_session: bool = True
+    ) -> None:
         self.file = file
+        self._owns_session = owns_session
         self._session: Session | None = session
         self._lock = threading.Lock()
         self.guide = session.guide
@@ -52,7 +55,7 @@ class View:
     def close(self) -> None:
         with self._lock:
             session, self._session = self._session, None
-        if session is not None:
+        if session is not None and self._owns_session:
             self.file.give_back(session)
 
     def __del__(self) -> None:
@@ -244,6 +247,15 @@ class View:
         ids = self.column("SELECT node FROM xml_document WHERE name = ?", (name,))
         return self.node(ids[0] << 2) if ids else None
 
+    def require_document(self, name: str) -> StoredNode:
+        document = self.document(name) if isinstance(name, str) else None
+        if document is None:
+            names = self.column("SELECT name FROM xml_document ORDER BY node LIMIT 6")
+            listed = ", ".join(map(repr, names[:5])) + (", ..." if names[5:] else "")
+            there = f"the documents are {listed}" if names else "there are none"
+            raise QueryError("FODC0002", f"no document is stored as {name!r}; {there}")
+        return document
+
     def collection(self, prefix: str = "", limit: int = -1) -> Nodes:
         """The documents whose names begin with `prefix`, in the order in which they were loaded."""
         if not _storable(prefix):
@@ -255,8 +267,7 @@ class View:
             (prefix, limit),
         )
         pres = sorted(pre for pre in map(self.layout.pre, rids) if pre is not None)
-        density = 0.0 if prefix else 1.0
-        return Nodes(self, pres, paths=frozenset(self.guide.paths[:1]), density=density)
+        return Nodes(self, pres, paths=frozenset(self.guide.paths[:1]))
 
     def document_rows(self, pres: Iterable[int]) -> list[Row]:
         """The row of the document that each position lies in."""

@@ -1,0 +1,219 @@
+"""`connect` and the `Database` that it returns."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Unpack
+
+from relxml.errors import Error, QueryError, StorageError
+from relxml.limits import Limits
+from relxml.options import Options, Settings, request_of
+from relxml.result import Origin, Result, run_query
+from relxml.runtime.statement import Request, Statement, prepare
+from relxml.store.file import DatabaseFile
+from relxml.store.layout import DEFAULT_PAGE_SLOTS
+from relxml.xmlio.file_access import AnyPath, FileAccess
+
+if TYPE_CHECKING:
+    from relxml.xmlio.source import Progress
+
+_DEFAULT_LIMITS = Limits()
+
+
+def connect(
+    path: AnyPath,
+    *,
+    readonly: bool = False,
+    timeout: float = 30.0,
+    file_roots: Iterable[AnyPath] | None = None,
+    limits: Limits = _DEFAULT_LIMITS,
+    page_slots: int = DEFAULT_PAGE_SLOTS,
+) -> Database:
+    """Open a database, and create it if there is none. `":memory:"` is a throwaway one."""
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fsdecode(path):
+        raise StorageError(f"{path!r} is not the path of a database")
+    file = DatabaseFile(
+        os.fsdecode(path), readonly=readonly, timeout=timeout, page_slots=page_slots
+    )
+    return Database(file, Settings(FileAccess(file_roots), limits))
+
+
+class Database:
+    """One database file. Threads may share it."""
+
+    def __init__(self, file: DatabaseFile, settings: Settings) -> None:
+        self._file = file
+        self._settings = settings
+        self._origin = Origin(file, settings)
+
+    def close(self) -> None:
+        """Close the file. Stored nodes that were found in it can no longer be read."""
+        self._file.close()
+
+    def __enter__(self) -> Database:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Database {self._file.label}{' (closed)' if self._file.closed else ''}>"
+
+    # Documents
+
+    def load(
+        self,
+        source: Any,
+        name: str | None = None,
+        *,
+        replace: bool = False,
+        dtd: AnyPath | None = None,
+        external_entities: bool = False,
+        base_uri: str | None = None,
+        progress: Progress | None = None,
+    ) -> str:
+        """Store a document from a path, a binary file or an lxml tree, and return its name."""
+        from relxml import documents
+        from relxml.xmlio.reader import ReadOptions, Source
+
+        source = Source.of(source)
+        name = documents.checked_name(source.name if name is None else name)
+        options = ReadOptions(dtd, external_entities, self._settings.limits, progress)
+        with self._file.begin_write() as writer:
+            documents.load(writer, source, name, options, replace, base_uri)
+        return name
+
+    def loads(
+        self,
+        text: str | bytes,
+        name: str,
+        *,
+        replace: bool = False,
+        dtd: AnyPath | None = None,
+        external_entities: bool = False,
+        base_uri: str | None = None,
+    ) -> str:
+        """Store a document from its text, and return its name."""
+        from relxml.xmlio.reader import Source
+
+        return self.load(
+            Source.of_text(text, name),
+            name,
+            replace=replace,
+            dtd=dtd,
+            external_entities=external_entities,
+            base_uri=base_uri,
+        )
+
+    def load_all(
+        self,
+        source: AnyPath,
+        *,
+        replace: bool = False,
+        dtd: AnyPath | None = None,
+        external_entities: bool = False,
+        progress: Progress | None = None,
+        on_error: Callable[[Error], object] | None = None,
+    ) -> list[str]:
+        """Store the documents of a folder, a glob or an archive, and return their names.
+
+        If any file fails, none is stored; unless `on_error` is given, which then gets each error.
+        """
+        from relxml import documents
+        from relxml.xmlio.reader import ReadOptions
+
+        options = ReadOptions(dtd, external_entities, self._settings.limits, progress)
+        with self._file.begin_write() as writer:
+            return documents.load_all(writer, source, options, replace, on_error)
+
+    def documents(self) -> list[str]:
+        """The names of the documents, in the order in which they were loaded."""
+        return self._file.shared_snapshot().document_names()
+
+    def drop(self, name: str) -> None:
+        """Remove a document."""
+        with self._file.begin_write() as writer:
+            writer.drop(name)
+
+    def export(self, name: str, target: Any) -> None:
+        """Write a document as UTF-8 to a path or a binary file."""
+        from relxml import documents
+
+        documents.export(self._file.shared_snapshot(), name, target)
+
+    def dumps(self, name: str) -> str:
+        """The text of a document."""
+        from relxml.store.export import document_pieces
+
+        return "".join(document_pieces(self._file.shared_snapshot().require_document(name)))
+
+    # Statements
+
+    def query(self, text: str, **options: Unpack[Options]) -> Result:
+        """Run XPath or XQuery on a snapshot."""
+        request = request_of(text, options, self._settings)
+        return run_query(prepare(request), request, self._file.shared_snapshot(), self._origin)
+
+    def update(self, text: str, *, once: str | None = None, **options: Unpack[Options]) -> None:
+        """Run one XQuery Update statement, atomically; with a token `once`, at most one time."""
+        request = request_of(text, options, self._settings)
+        self._update(prepare(request), request, once)
+
+    def execute(self, text: str, **options: Unpack[Options]) -> Result:
+        """Run a query, an update or a transaction word."""
+        request = request_of(text, options, self._settings)
+        statement = prepare(request)
+        if not statement.program.updating:
+            return run_query(statement, request, self._file.shared_snapshot(), self._origin)
+        self._update(statement, request, None)
+        return Result(tuple, self._origin)
+
+    def _update(self, statement: Statement, request: Request, once: str | None) -> None:
+        with self._file.begin_write() as writer:
+            if once is not None and not writer.use_token(once):
+                return
+            run = statement.start(writer.view, request)
+            if run.value():
+                raise QueryError("XUST0002", "this statement does not update; use query() for it")
+            pending = run.execution.pending
+            if pending is None:
+                return
+            edits, files = pending.edits(), []
+            if pending.puts:
+                from relxml.update.puts import render_puts
+
+                files = render_puts(pending)
+            if edits:
+                writer.apply(edits)
+        if files:
+            from relxml.update.puts import write_puts
+
+            write_puts(files)
+
+    def explain(self, text: str, **options: Unpack[Options]) -> str:
+        """The plan of a statement as text."""
+        from relxml.runtime.explain import explain
+
+        request = request_of(text, options, self._settings)
+        return explain(prepare(request), request, self._file)
+
+    # Maintenance
+
+    def check(self) -> list[str]:
+        """The problems found in the stored structure; none if it is sound."""
+        from relxml.store.check import check
+
+        return check(self._file.snapshot())
+
+    def vacuum(self) -> None:
+        """Repack the pages and give free space back. Nodes keep their identity."""
+        from relxml.store.vacuum import vacuum
+
+        vacuum(self._file)
+
+    def backup(self, path: AnyPath) -> None:
+        """Copy the database while it is in use."""
+        from relxml.store.backup import backup
+
+        backup(self._file, path)

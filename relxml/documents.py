@@ -1,0 +1,102 @@
+"""Whole documents into a database and out of it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from relxml.errors import DocumentError, Error, LimitError, StorageError
+from relxml.store.export import document_pieces
+from relxml.xmlio import compression
+from relxml.xmlio.atomic_file import replacing
+from relxml.xmlio.reader import ReadOptions, Source, read
+
+if TYPE_CHECKING:
+    from relxml.store.view import View
+    from relxml.store.writer import Writer
+    from relxml.xmlio.file_access import AnyPath
+
+
+def checked_name(name: str | None) -> str:
+    if name is None:
+        raise DocumentError("this source has no file name, so the document needs a name")
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise DocumentError(f"{name!r} cannot be the name of a document")
+    try:
+        name.encode()
+    except UnicodeError:
+        raise DocumentError(f"the name {name!r} is not valid Unicode") from None
+    return name
+
+
+def load(
+    writer: Writer,
+    source: Source,
+    name: str,
+    options: ReadOptions,
+    replace: bool,
+    base_uri: str | None = None,
+) -> None:
+    """Store one document. Its base URI is that of its file, unless one is given."""
+
+    def fill(handler: Any) -> Any:
+        info = read(source, handler, options)
+        return info if base_uri is None else info._replace(base_uri=base_uri)
+
+    writer.load(name, fill, replace=replace, limits=options.limits, label=source.label)
+
+
+def load_all(
+    writer: Writer,
+    location: AnyPath,
+    options: ReadOptions,
+    replace: bool,
+    on_error: Callable[[Error], object] | None,
+) -> list[str]:
+    """Store the documents of a folder, a glob or an archive, and give their names."""
+    from relxml.xmlio.sources import expand
+
+    names: list[str] = []
+    errors: list[Error] = []
+    progress, done = options.progress, 0
+    if progress:
+        options = options._replace(progress=lambda size, _: progress(done + size, None))
+    for name, source in expand(location):
+        try:
+            load(writer, source, checked_name(name), options, replace)
+            names.append(name)
+        except (DocumentError, LimitError) as error:
+            (on_error or errors.append)(error.with_traceback(None))
+        done += source.size or 0
+    if len(errors) == 1:
+        raise errors[0]
+    if errors:
+        listed = "".join(f"\n  {error}" for error in errors)
+        raise DocumentError(f"nothing was loaded, because {len(errors)} files failed:{listed}")
+    return names
+
+
+def export(view: View, name: str, target: Any) -> None:
+    """Write a document as UTF-8 to a binary file, or in place of whatever is at a path."""
+    blocks = map(str.encode, document_pieces(view.require_document(name)))
+    if not isinstance(target, str | os.PathLike):
+        if not hasattr(target, "write") or hasattr(target, "encoding"):
+            raise StorageError("a document is exported to a path or a binary file; see dumps()")
+        try:
+            for block in blocks:
+                target.write(block)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise StorageError(f"cannot write the document: {error.strerror or error}") from error
+        return
+    if os.path.exists(target) and os.path.samefile(target, view.file.path):
+        raise StorageError(f"cannot export to {view.file.label}: that is the database itself")
+    suffix = compression.format_of_name(os.fspath(target))
+    with replacing(target) as file:
+        if suffix is None:
+            file.writelines(blocks)
+        else:
+            with compression.open_compressed(file, suffix, "wb") as plain:
+                plain.writelines(blocks)
