@@ -46,7 +46,7 @@ class Layout:
 
     def __init__(self, version: int, runs: Sequence[tuple[int, int, int]]) -> None:
         self.version = version
-        self._runs = runs
+        self.runs = runs
         self._firsts = [run[0] for run in runs]
         self._physical = sorted((first - shift, last - shift, shift) for first, last, shift in runs)
         self._physical_firsts = [run[0] for run in self._physical]
@@ -54,12 +54,12 @@ class Layout:
     def shift(self, low: int, high: int) -> int | None:
         """The shift of the one run that holds every pre from `low` to `high`, if there is one."""
         index = bisect_right(self._firsts, low) - 1
-        if index >= 0 and high <= self._runs[index][1]:
-            return self._runs[index][2]
+        if index >= 0 and high <= self.runs[index][1]:
+            return self.runs[index][2]
         return None
 
     def rid(self, pre: int) -> int:
-        return pre - self._runs[bisect_right(self._firsts, pre) - 1][2]
+        return pre - self.runs[bisect_right(self._firsts, pre) - 1][2]
 
     def rids(self, pres: Sequence[int]) -> Sequence[int]:
         shift = self.shift(min(pres), max(pres))
@@ -78,6 +78,6 @@ class Layout:
         """The parts (first, last, shift) of the runs that lie between two positions."""
         start = max(0, bisect_right(self._firsts, low) - 1)
         for index in range(start, bisect_right(self._firsts, high)):
-            first, last, shift = self._runs[index]
+            first, last, shift = self.runs[index]
             if last >= low:
                 yield max(first, low), min(last, high), shift

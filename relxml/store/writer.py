@@ -219,6 +219,12 @@ class Writer:
             raise
         self.execute("RELEASE step")
 
+    def replace_paths(self, paths: list[tuple[int | None, int]]) -> None:
+        """Make these pairs of a parent and a name the whole guide. Only `commit` may follow."""
+        self.execute("DELETE FROM xml_path; UPDATE xml_state SET guide_epoch = guide_epoch + 1")
+        numbered = ((id, *path) for id, path in enumerate(paths))
+        self.execute_many("INSERT INTO xml_path VALUES (?, ?, ?)", numbered)
+
     def use_token(self, token: str) -> bool:
         """Record a token; give `False` if a committed update has recorded it before."""
         self.execute("INSERT OR IGNORE INTO xml_once VALUES (?)", (token,))

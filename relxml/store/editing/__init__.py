@@ -1,0 +1,11 @@
+"""Applying edits to the page tables, in bulk.
+
+Everything is planned on the state before the edits. Then rows are removed, new rows are given
+slots, and the sizes that this changes are put right. A statement touches the rows of its targets,
+their neighbours and their ancestors, and no others unless a page runs out of room.
+"""
+
+from relxml.store.editing.fragments import ids_needed
+from relxml.store.editing.steps import apply, drop_document
+
+__all__ = ["apply", "drop_document", "ids_needed"]

@@ -1,0 +1,68 @@
+"""The rows around the targets, fetched in bulk and as they were before the edits."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from relxml.store import scans
+from relxml.store.guide import HEAD_KINDS
+from relxml.store.rows import FIRST_TEXT, TAIL, Row
+
+if TYPE_CHECKING:
+    from relxml.store.view import View
+
+# No page is empty, so the row before the first of a page is the last of the page before.
+_PREVIOUS = """
+SELECT coalesce(
+    (SELECT max(rid) FROM page_slot WHERE rid >= c.value & ~:mask AND rid < c.value),
+    (SELECT (SELECT max(rid) FROM page_slot
+            WHERE rid BETWEEN p.page << :bits AND p.page << :bits | :mask)
+        FROM pg_off p WHERE p.off < (SELECT off FROM pg_off WHERE page = c.value >> :bits)
+        ORDER BY p.off DESC LIMIT 1))
+FROM carray(:rids) c"""
+
+
+class Neighbours:
+    """Rows by id. A row is read once, and so must be asked for before it is changed."""
+
+    def __init__(self, view: View, known: Iterable[Row]) -> None:
+        self.view = view
+        self.rows = {row.id: row for row in known}
+
+    def fetch(self, ids: Collection[int]) -> list[Row]:
+        rows = self.rows
+        rows.update(self.view.rows_by_id(sorted({id for id in ids if id not in rows})))
+        return list(map(rows.__getitem__, ids))
+
+    def previous(self, pres: Sequence[int]) -> Sequence[int]:
+        """The position of the row before each of these rows, none of which is a document's."""
+        if not pres:
+            return []
+        layout, geometry = self.view.layout, self.view.geometry
+        rids = scans.integers(layout.rids(pres))
+        found = self.view.column(
+            _PREVIOUS, {"rids": rids, "bits": geometry.bits, "mask": geometry.mask}
+        )
+        if layout.shift(min(found), max(found)) == 0:
+            return found
+        return list(map(layout.pre, found))  # type: ignore[arg-type]
+
+    def holders(self, pres: Sequence[int], levels: Sequence[int]) -> list[tuple[Row, int]]:
+        """The row and side that hold the text on each level which follows the row at each pre."""
+        kinds = self.view.guide.kinds
+        rows = self.view.rows_at(pres)
+        climbing = [
+            index
+            for index, (row, level) in enumerate(zip(rows, levels, strict=True))
+            if row.level > level or kinds[row.name] in HEAD_KINDS
+        ]
+        while climbing:
+            parents = self.fetch([rows[index].parent for index in climbing])
+            for index, parent in zip(climbing, parents, strict=True):
+                rows[index] = parent
+            climbing = [index for index in climbing if rows[index].level > levels[index]]
+        return [
+            (row, TAIL if row.level == level else FIRST_TEXT)
+            for row, level in zip(rows, levels, strict=True)
+        ]
