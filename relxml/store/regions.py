@@ -38,7 +38,8 @@ def region_of(view: View, row: Row, side: int, axis: Axis, outer: Row) -> Region
     is_head = is_row and view.guide.kinds[row.name] in HEAD_KINDS
     if axis in ("child", "descendant"):
         level = row.level + 1 if axis == "child" else None
-        return Region(own + 1, row.order(TAIL) - 1, level) if is_row else NOWHERE
+        has_content = is_row and not is_head
+        return Region(own + 1, row.order(TAIL) - 1, level) if has_content else NOWHERE
     after = row.order(TAIL) if is_row and not is_head else own + 1
     if axis == "following":
         return Region(after, outer.order(TAIL) - 1)
