@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from relxml.database import Database, connect
     from relxml.files import edit_file, query_file
     from relxml.result import Node, Result
-    from relxml.txn.transaction import Transaction
+    from relxml.transaction import Transaction
 
 __version__ = "0.1.0"
 __all__ = [
@@ -51,7 +51,7 @@ _MODULES = {
     "connect": "database",
     "Node": "result",
     "Result": "result",
-    "Transaction": "txn.transaction",
+    "Transaction": "transaction",
     "edit_file": "files",
     "query_file": "files",
 }

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Unpack
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
-from relxml.errors import Error, QueryError, StorageError
+from relxml.errors import Error, StorageError, TransactionError
 from relxml.limits import Limits
 from relxml.options import Options, Settings, request_of
-from relxml.result import Origin, Result, run_query
+from relxml.result import Origin, Result, check_is_query, check_no_value, run_query
 from relxml.runtime.statement import Request, Statement, prepare
 from relxml.store.file import DatabaseFile
 from relxml.store.layout import DEFAULT_PAGE_SLOTS
 from relxml.xmlio.file_access import AnyPath, FileAccess
 
 if TYPE_CHECKING:
+    from relxml.transaction import Transaction, Transactions
+    from relxml.txn.access import Access
+    from relxml.txn.lock_manager import LockInfo
     from relxml.xmlio.source import Progress
 
 _DEFAULT_LIMITS = Limits()
+_Value = TypeVar("_Value")
 
 
 def connect(
@@ -39,6 +45,15 @@ def connect(
     return Database(file, Settings(FileAccess(file_roots), limits))
 
 
+class _Thread(threading.local):
+    transaction: Transaction | None = None
+    """The last one that this thread began with BEGIN."""
+
+    @property
+    def is_in_transaction(self) -> bool:
+        return self.transaction is not None and self.transaction._fate is None
+
+
 class Database:
     """One database file. Threads may share it."""
 
@@ -46,10 +61,15 @@ class Database:
         self._file = file
         self._settings = settings
         self._origin = Origin(file, settings)
+        self._thread = _Thread()
 
     def close(self) -> None:
-        """Close the file. Stored nodes that were found in it can no longer be read."""
+        """Roll back what is open and close the file. Its stored nodes can no longer be read."""
         self._file.close()
+        if "_transactions" in vars(self):
+            self._transactions.abort_all()
+        if "_access" in vars(self) or (self._file.is_writable and self._file.has_lock_file()):
+            self._access.close()
 
     def __enter__(self) -> Database:
         return self
@@ -80,7 +100,7 @@ class Database:
         source = Source.of(source)
         name = documents.checked_name(source.name if name is None else name)
         options = ReadOptions(dtd, external_entities, self._settings.limits, progress)
-        with self._file.begin_write() as writer:
+        with self._access.changing_document(name) as writer:
             documents.load(writer, source, name, options, replace, base_uri)
         return name
 
@@ -124,7 +144,7 @@ class Database:
         from relxml.xmlio.reader import ReadOptions
 
         options = ReadOptions(dtd, external_entities, self._settings.limits, progress)
-        with self._file.begin_write() as writer:
+        with self._access.changing_any_document() as writer:
             return documents.load_all(writer, source, options, replace, on_error)
 
     def documents(self) -> list[str]:
@@ -133,7 +153,7 @@ class Database:
 
     def drop(self, name: str) -> None:
         """Remove a document."""
-        with self._file.begin_write() as writer:
+        with self._access.changing_document(str(name)) as writer:
             writer.drop(name)
 
     def export(self, name: str, target: Any) -> None:
@@ -151,52 +171,81 @@ class Database:
     # Statements
 
     def query(self, text: str, **options: Unpack[Options]) -> Result:
-        """Run XPath or XQuery on a snapshot."""
+        """Run XPath or XQuery on a snapshot, or in the transaction that this thread began."""
         request = request_of(text, options, self._settings)
-        return run_query(prepare(request), request, self._file.shared_snapshot(), self._origin)
+        statement = prepare(request)
+        check_is_query(statement)
+        return self._execute(statement, request)
 
     def update(self, text: str, *, once: str | None = None, **options: Unpack[Options]) -> None:
         """Run one XQuery Update statement, atomically; with a token `once`, at most one time."""
         request = request_of(text, options, self._settings)
-        self._update(prepare(request), request, once)
+        check_no_value(self._execute(prepare(request), request, once))
 
     def execute(self, text: str, **options: Unpack[Options]) -> Result:
         """Run a query, an update or a transaction word."""
         request = request_of(text, options, self._settings)
-        statement = prepare(request)
+        return self._execute(prepare(request), request)
+
+    def _execute(self, statement: Statement, request: Request, once: str | None = None) -> Result:
+        if statement.program.has_transaction_words or self._thread.is_in_transaction:
+            if once is not None:
+                raise TransactionError("once= is for an update that is a transaction of its own")
+            return self._transactions.execute(statement, request)
         if not statement.program.updating:
             return run_query(statement, request, self._file.shared_snapshot(), self._origin)
-        self._update(statement, request, None)
+        if not self._access.update_alone(statement, request, once):
+            self._transactions.update(statement, request, once)
         return Result(tuple, self._origin)
 
-    def _update(self, statement: Statement, request: Request, once: str | None) -> None:
-        with self._file.begin_write() as writer:
-            if once is not None and not writer.use_token(once):
-                return
-            run = statement.start(writer.view, request)
-            if run.value():
-                raise QueryError("XUST0002", "this statement does not update; use query() for it")
-            pending = run.execution.pending
-            if pending is None:
-                return
-            edits, files = pending.edits(), []
-            if pending.puts:
-                from relxml.update.puts import render_puts
-
-                files = render_puts(pending)
-            if edits:
-                writer.apply(edits)
-        if files:
-            from relxml.update.puts import write_puts
-
-            write_puts(files)
-
     def explain(self, text: str, **options: Unpack[Options]) -> str:
-        """The plan of a statement as text."""
+        """The plan of a statement as text, and the locks that a transaction would take for it."""
         from relxml.runtime.explain import explain
+        from relxml.txn.explain import explain_locks
 
         request = request_of(text, options, self._settings)
-        return explain(prepare(request), request, self._file)
+        statement = prepare(request)
+        plan = explain(statement, request, self._file).rstrip("\n")
+        return f"{plan}\n\n{explain_locks(statement, request, self._file.shared_snapshot())}"
+
+    # Transactions
+
+    def transaction(
+        self, isolation: str = "serializable", *, timeout: float | None = None
+    ) -> Transaction:
+        """Start a transaction. `timeout` bounds each wait for a lock, in seconds."""
+        return self._transactions.begin(isolation, timeout)
+
+    def run_transaction(
+        self,
+        function: Callable[[Transaction], _Value],
+        isolation: str = "serializable",
+        *,
+        timeout: float | None = None,
+    ) -> _Value:
+        """Call `function` in a transaction, again after each deadlock, and return its value."""
+        return self._transactions.run(function, isolation, timeout)
+
+    @property
+    def in_transaction(self) -> bool:
+        """Whether this thread has a transaction open that it began with `execute("BEGIN")`."""
+        return self._thread.is_in_transaction
+
+    def locks(self) -> list[LockInfo]:
+        """What each transaction on this file, in any process, holds and waits for."""
+        return self._access.locks()
+
+    @cached_property
+    def _access(self) -> Access:
+        from relxml.txn.access import Access
+
+        return Access(self._file)
+
+    @cached_property
+    def _transactions(self) -> Transactions:
+        from relxml.transaction import Transactions
+
+        return Transactions(self._access, self._origin, self._thread)
 
     # Maintenance
 
@@ -210,7 +259,8 @@ class Database:
         """Repack the pages and give free space back. Nodes keep their identity."""
         from relxml.store.vacuum import vacuum
 
-        vacuum(self._file)
+        with self._access.excluding_all():
+            vacuum(self._file)
 
     def backup(self, path: AnyPath) -> None:
         """Copy the database while it is in use."""

@@ -29,12 +29,23 @@ class Origin(NamedTuple):
 
     file: DatabaseFile
     settings: Settings
+    before_query: Callable[[Statement, Request, View], None] | None = None
+    """Called by `Node.query` with the statement and the state that it is about to read."""
+
+
+def check_is_query(statement: Statement) -> None:
+    if statement.program.updating or statement.program.has_transaction_words:
+        raise QueryError("XUST0001", "a query cannot update; use update() or execute() for that")
+
+
+def check_no_value(result: Result) -> None:
+    if result:
+        raise QueryError("XUST0002", "this statement does not update; use query() for it")
 
 
 def run_query(statement: Statement, request: Request, view: View, origin: Origin) -> Result:
     """The result of a statement that does not update. Most errors are raised at once."""
-    if statement.program.updating or statement.program.has_transaction_words:
-        raise QueryError("XUST0001", "a query cannot update; use update() or execute() for that")
+    check_is_query(statement)
     parameters = serialization_of(statement.program, request.files)
     return Result(lambda: statement.start(view, request).chunks(), origin, parameters)
 
@@ -187,7 +198,10 @@ class Node:
         request = request_of(text, options, self._origin.settings)._replace(context=self._node)
         node = self._node
         view = node.view if isinstance(node, StoredNode) else self._origin.file.shared_snapshot()
-        return run_query(prepare(request), request, view, self._origin)
+        statement = prepare(request)
+        if self._origin.before_query:
+            self._origin.before_query(statement, request, view)
+        return run_query(statement, request, view, self._origin)
 
     def serialize(self, **parameters: Any) -> str:
         """The node as XML; an attribute as `name="value"`."""

@@ -37,6 +37,9 @@ class Execution:
         timeout: float | None = None,
     ) -> None:
         self.documents = documents
+        self.asked_names: set[str] = set()
+        self.asked_prefixes: set[str] = set()
+        """What `document` and `collection` were asked for, found or not: a transaction locks it."""
         self.files = files
         self.limits = limits
         self.timeout = timeout
@@ -60,6 +63,14 @@ class Execution:
         """The last error from a global variable's initializer, which no `try` may catch."""
         self.depth = 0
         """How many function calls are open."""
+
+    def document(self, name: str) -> Node | None:
+        self.asked_names.add(name)
+        return self.documents.document(name)
+
+    def collection(self, prefix: str) -> Sequence[Node]:
+        self.asked_prefixes.add(prefix)
+        return self.documents.collection(prefix)
 
     def check_deadline(self) -> None:
         """Cancel the statement if its time is up. Every loop that a query controls calls this."""

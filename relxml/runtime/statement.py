@@ -98,6 +98,8 @@ class Run:
     ) -> None:
         self.statement = statement
         self.execution = execution
+        self.context_item = context_item
+        self.variables = variables
         self._arguments = execution, context_item, variables
 
     def value(self) -> Value:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from relxml.store.writer import Dependents, Writer
 
 MEMORY = ":memory:"
+LOCK_FILE_SUFFIX = "-locks"
 CACHE_KIB = 96 * 1024
 _IDLE_SESSIONS = 8
 _CHECKPOINT_PAGES = 16384
@@ -46,12 +47,15 @@ class DatabaseFile:
         self.temporary = path == MEMORY
         self.label = printable(path)
         self.readonly = readonly
+        self.is_writable = False
         self.timeout = timeout
         self.tree = next_tree_number()
         self.dependents: Callable[[], Dependents] | None = None
         """Makes what keeps side tables and text indexes current; called only if there are any."""
         self.tracer: Callable[[str], None] | None = None
         """Called with the text of each SQL statement that reads or changes nodes."""
+        self.is_projection = False
+        """Whether it holds only some nodes of a file, so that others must be given copies."""
         self.closed = False
         self._vfs = vfs
         self._cache_kib = cache_kib
@@ -83,6 +87,7 @@ class DatabaseFile:
             schema.verify(connection.connection, self.label)
             if may_create and not connection.connection.readonly("main"):
                 self._use_wal(connection.connection)
+                self.is_writable = not self.readonly
         except apsw.Error as error:
             raise translate(error, self.label) from error
         self._idle.append(connection)
@@ -186,12 +191,18 @@ class DatabaseFile:
         self._latest.view = weakref.ref(view)
         return view
 
+    def has_lock_file(self) -> bool:
+        return os.path.lexists(self.path + LOCK_FILE_SUFFIX)
+
+    def check_writable(self) -> None:
+        if not self.is_writable:
+            raise StorageError(f"{self.label} {'was opened' if self.readonly else 'is'} read-only")
+
     def begin_write(self, timeout: float | None = None) -> Writer:
         """The one writer, after waiting for it for at most `timeout` seconds."""
         from relxml.store.writer import Writer
 
-        if self.readonly:
-            raise StorageError(f"{self.label} was opened read-only")
+        self.check_writable()
         wait = self.timeout if timeout is None else timeout
         # Threads queue here, because SQLite's own waiting is a sleep that favours newcomers.
         if not self._writing.acquire(timeout=min(wait, threading.TIMEOUT_MAX)):

@@ -236,6 +236,10 @@ class View:
     def node_ids(self, nodes: Sequence[Any]) -> list[int]:
         return nodes.ids() if isinstance(nodes, Nodes) else [node.node_id for node in nodes]
 
+    def has_token(self, token: str) -> bool:
+        """Whether an update has been committed under `token`; see `Writer.use_token`."""
+        return bool(self.column("SELECT 1 FROM xml_once WHERE token = ?", (token,)))
+
     # Documents
 
     def document_names(self) -> list[str]:

@@ -51,6 +51,8 @@ class LockPlan(NamedTuple):
     failure_templates: list[Template]
     """What the checks of the pending update list have read if they raise an error."""
     reads_everything: bool
+    leaves_subtrees: bool
+    """Whether it may read anything that is not at or below the nodes that it is given."""
 
 
 def plan_locks(program: ast.Program) -> LockPlan:
@@ -61,7 +63,7 @@ class _Analysis(PathAnalysis):
     def __init__(self, program: ast.Program) -> None:
         super().__init__()
         self.program = program
-        self.reads_everything = False
+        self.reads_everything = self.fetches = False
         self.targets = NOWHERE
         self.initial_focus = at(CONTEXT)
         self.bindings: dict[ast.Variable, Origins] = {}
@@ -86,7 +88,9 @@ class _Analysis(PathAnalysis):
         owners = self.targets | follow(self.targets, "parent", ANY_NODE)
         failure = [Template(each, EXISTENCE) for each in follow(owners, ATTRIBUTE, ANY_NODE)]
         self._remove_unused_observations(program, [*templates, *failure])
-        return LockPlan(program, templates, failure, self.reads_everything)
+        lifts = any(template.origin.lift != "self" for template in self.templates)
+        leaves_subtrees = lifts or self.fetches or self.reads_everything
+        return LockPlan(program, templates, failure, self.reads_everything, leaves_subtrees)
 
     def _remove_unused_observations(self, program: ast.Program, templates: list[Template]) -> None:
         used = {each.origin.source for each in templates}
@@ -298,6 +302,7 @@ class _Analysis(PathAnalysis):
             if reads is Reads.CONTENT:
                 self.lock(scope.focus, CONTENT)
         self.reads_everything |= reads is Reads.DATABASE
+        self.fetches |= reads is Reads.FETCH
         if reads is Reads.DOCUMENT:
             self.lock(roots(origins), CONTENT)
         known = {Reads.SELECTION: origins, Reads.ROOT: roots(origins), Reads.FETCH: at(FETCHED)}

@@ -6,8 +6,9 @@ import os
 import threading
 from contextlib import suppress
 
+from relxml.store.file import LOCK_FILE_SUFFIX
 from relxml.txn.lock_manager import LockManager
-from relxml.txn.sidecar import SUFFIX, Sidecar
+from relxml.txn.sidecar import Sidecar
 from relxml.txn.writer_gate import WriterGate
 
 
@@ -29,7 +30,7 @@ def attach(database_path: str) -> Coordinator:
     with _attaching:
         coordinator = None
         with suppress(OSError):
-            status = os.stat(database_path + SUFFIX)
+            status = os.stat(database_path + LOCK_FILE_SUFFIX)
             coordinator = _attached.get((status.st_dev, status.st_ino))
         if coordinator is None:
             coordinator = Coordinator(database_path)

@@ -25,7 +25,7 @@ class Reads(Enum):
     DOCUMENT = auto()
     """Anything in the documents that hold the arguments or the context item."""
     FETCH = auto()
-    """It returns stored documents."""
+    """It asks for stored documents by name, and may return them."""
     DATABASE = auto()
 
 
@@ -38,7 +38,7 @@ _FUNCTIONS: Final = {
         "unordered zero-or-one insert-before remove subsequence",
         Reads.ROOT: "root",
         Reads.DOCUMENT: "base-uri element-with-id id idref lang path",
-        Reads.FETCH: "collection doc",
+        Reads.FETCH: "collection doc doc-available uri-collection",
         Reads.DATABASE: "function-lookup load-xquery-module transform",
     }.items()
     for name in names.split()

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from time import monotonic, monotonic_ns
 from typing import Final, NamedTuple
 
-from relxml.errors import DeadlockError, LockTimeout
+from relxml.errors import DeadlockError, LockTimeout, TransactionError
 from relxml.txn.claims import Claim
 from relxml.txn.lock_table import LockTable, Owner
 from relxml.txn.sidecar import Record, Sidecar
@@ -29,9 +29,15 @@ class Ticket:
         self.timeout = timeout
         self.began = began or monotonic_ns()
         self.number: int | None = None
+        self.manager: LockManager | None = None
+        self.is_cancelled = False
+
+    def release(self, committed: bool, commit_number: int | None = None) -> None:
+        if self.manager is not None:
+            self.manager.release(self, committed, commit_number)
 
 
-class Request(NamedTuple):
+class Need(NamedTuple):
     """What one evaluation of a statement needs."""
 
     claim: Claim
@@ -82,7 +88,7 @@ class LockManager:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         try:
-            if failure is not None and not issubclass(failure, (DeadlockError, LockTimeout)):
+            if failure is not None and not issubclass(failure, TransactionError):
                 # A record may be in the journal and not in the table, so read it all again.
                 self._sidecar.forget()
                 self._table = LockTable()
@@ -116,29 +122,30 @@ class LockManager:
 
     # Acquiring
 
-    def acquire(
-        self, ticket: Ticket, request: Request, deadline: float | None = None
-    ) -> int | None:
-        """Wait until nothing conflicts with `request`, then grant it and give its first id.
+    def acquire(self, ticket: Ticket, need: Need, deadline: float | None = None) -> int | None:
+        """Wait until nothing conflicts with `need`, then grant it and give its first id.
 
         `None` means that a commit has made the evaluation stale. The transaction then keeps its
         place in the queue until it acquires again or withdraws.
         """
+        if not need.claim and ticket.number is None:
+            return 0
+        ticket.manager = self
         limit = monotonic() + ticket.timeout
         limit = limit if deadline is None else min(limit, deadline)
         while True:
             with self:
-                holders, ahead = self._obstacles(ticket, request.claim)
+                holders, ahead = self._obstacles(ticket, need.claim)
                 if not holders and not ahead:
-                    return self._grant(ticket, request)
+                    return self._grant(ticket, need)
                 if holders and monotonic() >= limit:
-                    raise self._timeout(ticket, request.claim, holders)
-                number = self._queue(ticket, request.claim, holders, ahead)
+                    raise self._timeout(ticket, need.claim, holders)
+                number = self._queue(ticket, need.claim, holders, ahead)
                 self._break_cycles(number)
                 if not self._awaited(ticket):
                     continue
                 if monotonic() >= limit:
-                    raise self._timeout(ticket, request.claim, self._awaited(ticket))
+                    raise self._timeout(ticket, need.claim, self._awaited(ticket))
                 event = self._sleepers[number] = threading.Event()
             try:
                 self._sleep(ticket, event, limit)
@@ -155,6 +162,8 @@ class LockManager:
                 self._reap(self._awaited(ticket))
 
     def _own(self, ticket: Ticket) -> Owner | None:
+        if ticket.is_cancelled:
+            raise TransactionError("the transaction was rolled back, as its database was closed")
         if ticket.number is None:
             return None
         if ticket.number not in self._table.owners:
@@ -205,9 +214,9 @@ class LockManager:
         ticket.number = identity[0]
         return ticket.number
 
-    def _grant(self, ticket: Ticket, request: Request) -> int | None:
+    def _grant(self, ticket: Ticket, need: Need) -> int | None:
         table = self._table
-        claim, kept, position, commit_number, least_id, id_count = request
+        claim, kept, position, commit_number, least_id, id_count = need
         if commit_number is not None and table.is_stale(claim, position, commit_number):
             self._queue(ticket, claim, set(), set())
             return None
@@ -251,6 +260,8 @@ class LockManager:
 
     def withdraw(self, ticket: Ticket) -> None:
         """Leave the queue with nothing more held. A deadlock's victim finds out here at last."""
+        if ticket.number is None or not self._sidecar.is_open:
+            return
         with self:
             if (owner := self._own(ticket)) and owner.request is not None:
                 self._record("grant", self._identity(ticket), Claim().encode(), 0, [])
@@ -264,6 +275,16 @@ class LockManager:
         ticket.number = None
 
     # Writing with no locks
+
+    def is_settled(self) -> bool:
+        """Whether every update that began before there was a lock file is known to have ended."""
+        with self:
+            return self._table.next_id > 0
+
+    def settle(self, next_id: int) -> None:
+        """To be called while holding the writer."""
+        with self:
+            self._record("reserve", next_id)
 
     def next_id_if_idle(self) -> int | None:
         """The first id that was never reserved, or `None` if any transaction is in the table."""

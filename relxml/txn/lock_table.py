@@ -72,16 +72,19 @@ class LockTable:
         self.horizon = horizon
         """The commits up to this position have been forgotten."""
         self.next_id = next_id
-        """The first node id that no transaction has reserved."""
+        """The first node id that no transaction has reserved; 0 in a table that is still new."""
         self.history = [
             Commit(at, number, facts and Claim.decode(facts)) for at, number, facts in history
         ]
+
+    def reserve(self, next_id: int) -> None:
+        self.next_id = max(self.next_id, next_id)
 
     def grant(self, identity: Sequence[int], claim: Any, next_id: int, blocked: list[int]) -> None:
         """Add to what an owner holds, which ends its request and makes `blocked` wait for it."""
         owner = self._owner(identity)
         owner.held.add(Claim.decode(claim))
-        self.next_id = max(self.next_id, next_id)
+        self.reserve(next_id)
         if owner.request is not None:
             owner.request = None
             owner.holders, owner.ahead, owner.passed = set(), set(), set()

@@ -9,7 +9,7 @@ from typing import Any, Final
 from relxml.errors import QueryError
 from relxml.model.atomize import atomize
 from relxml.model.items import Untyped, Value
-from relxml.model.node import ANY_NODE, ATTRIBUTE, DOCUMENT, TEXT, Node, NodeFilter
+from relxml.model.node import ANY_NODE, ATTRIBUTE, DOCUMENT, TEXT, NodeFilter
 from relxml.store.columns import Nodes
 from relxml.store.guide import GuidePath
 from relxml.store.node import StoredNode
@@ -23,7 +23,6 @@ from relxml.txn.patterns import (
     Pattern,
     Step,
     collection_step,
-    document_step,
     label_of,
     step_of,
     step_to,
@@ -36,22 +35,6 @@ _MOST_OPERANDS: Final = 1000
 
 _Anchor = tuple[tuple[int, ...], Pattern]
 """Scopes, and the steps from them to the nodes that are meant."""
-
-
-class FetchedDocuments:
-    """Stands before a view's documents and notes what is asked for, found or not."""
-
-    def __init__(self, view: View) -> None:
-        self._view = view
-        self.steps: dict[Step, None] = {}
-
-    def document(self, name: str) -> Node | None:
-        self.steps[document_step(name)] = None
-        return self._view.document(name)
-
-    def collection(self, prefix: str) -> Sequence[Node]:
-        self.steps[collection_step(prefix)] = None
-        return self._view.collection(prefix)
 
 
 class Reads:

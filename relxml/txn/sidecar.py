@@ -21,10 +21,9 @@ from contextlib import contextmanager, suppress
 from typing import Any, Final, TypeAlias
 
 from relxml.errors import StorageError
+from relxml.store.file import LOCK_FILE_SUFFIX
 
 Record: TypeAlias = tuple[Any, ...]
-
-SUFFIX: Final = "-locks"
 
 _MUTEX: Final = 0
 _IN_USE: Final = 1
@@ -43,7 +42,7 @@ class Sidecar:
     """One process's handle on the file. `session` is the byte it locks for as long as it lives."""
 
     def __init__(self, database_path: str) -> None:
-        self.path = database_path + SUFFIX
+        self.path = database_path + LOCK_FILE_SUFFIX
         self.session = _FIRST_SESSION + int.from_bytes(os.urandom(6))
         self._epoch = self._start = self._end = 0
         self._rewrite_at = _LEAST_REWRITE

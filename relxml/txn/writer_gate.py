@@ -9,6 +9,8 @@ the replay took, so that two long transactions do not spend all their time undoi
 from __future__ import annotations
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import monotonic, sleep
 from typing import TYPE_CHECKING, Final, NamedTuple
 
@@ -23,12 +25,16 @@ _TICK_SECONDS: Final = 0.002
 _IDLE_SECONDS: Final = 0.01
 _MOST_IDLE_SECONDS: Final = 1.0
 _IDLE_PER_REPLAY: Final = 4
+_MOST_PROTECTED_SECONDS: Final = 1.0
+_LEAST_TIMEOUT: Final = 2 * _MOST_PROTECTED_SECONDS
+"""A commit or a parked writer is no lock, so even a client that waits for no lock waits for it."""
 
 
 class _Parked(NamedTuple):
     writer: Writer
     protected_until: float
     idle_until: float
+    thread: int
 
 
 class WriterGate:
@@ -43,8 +49,8 @@ class WriterGate:
         self._is_watched = False
 
     def enter(self, file: DatabaseFile, timeout: float) -> Writer:
-        """The writer. Whoever commits it or rolls it back must then call `leave`."""
-        deadline = monotonic() + timeout
+        """The writer. Whoever gets it must `leave` or `park` it."""
+        deadline = monotonic() + max(timeout, _LEAST_TIMEOUT)
         _acquire(self._turnstile, file, deadline)
         try:
             while not self._sidecar.try_lock(TURNSTILE):
@@ -52,6 +58,8 @@ class WriterGate:
                     raise _timed_out(file)
                 sleep(_TICK_SECONDS / 4)
             with self._parking:
+                if self._parked and self._parked.thread == threading.get_ident():
+                    self._evict()
                 self._evict_if_due(is_wanted=True)
             _acquire(self._inside, file, deadline)
             try:
@@ -65,23 +73,41 @@ class WriterGate:
             finally:
                 self._turnstile.release()
 
-    def leave(self) -> None:
-        self._inside.release()
+    def leave(self, writer: Writer) -> None:
+        """Roll `writer` back, unless it has committed, and let the next one in."""
+        try:
+            writer.rollback()
+        finally:
+            self._inside.release()
+
+    @contextmanager
+    def writer(self, file: DatabaseFile, timeout: float) -> Iterator[Writer]:
+        writer = self.enter(file, timeout)
+        try:
+            yield writer
+        finally:
+            self.leave(writer)
 
     def park(self, writer: Writer, protected_until: float, replay_seconds: float) -> None:
         """Keep `writer` open for `resume`; `replay_seconds` is what it would cost to lose it."""
         patience = min(_MOST_IDLE_SECONDS, max(_IDLE_SECONDS, _IDLE_PER_REPLAY * replay_seconds))
         with self._parking:
-            self._parked = _Parked(writer, protected_until, monotonic() + patience)
+            now = monotonic()
+            protected_until = min(protected_until, now + _MOST_PROTECTED_SECONDS)
+            self._parked = _Parked(writer, protected_until, now + patience, threading.get_ident())
             self._evict_if_due(self._is_wanted())
             if self._parked and not self._is_watched:
                 threading.Thread(target=self._watch, name="relxml writer", daemon=True).start()
                 self._is_watched = True
 
+    def is_parked(self, writer: Writer) -> bool:
+        parked = self._parked
+        return parked is not None and parked.writer is writer
+
     def resume(self, writer: Writer) -> bool:
         """Take back a parked writer, unless it has been rolled back."""
         with self._parking:
-            if self._parked is None or self._parked.writer is not writer:
+            if not self.is_parked(writer):
                 return False
             self._parked = None
             return True
@@ -100,11 +126,12 @@ class WriterGate:
             return
         due = min(parked.protected_until, parked.idle_until) if is_wanted else parked.idle_until
         if monotonic() >= due:
-            self._parked = None
-            try:
-                parked.writer.rollback()
-            finally:
-                self.leave()
+            self._evict()
+
+    def _evict(self) -> None:
+        parked, self._parked = self._parked, None
+        if parked is not None:
+            self.leave(parked.writer)
 
     def _watch(self) -> None:
         last_parked = monotonic()

@@ -5,9 +5,9 @@ import time
 
 import apsw
 import pytest
-from relxml.store.writer import Writer
 
 import relxml
+from relxml.store.writer import Writer
 from tests.txn.shop import ROSE, SHOP, TULIP, in_thread, new_flower, price_of, set_price
 
 

@@ -183,6 +183,7 @@ def test_a_lone_update_takes_no_locks(shop, monkeypatch):
 
 def test_a_lone_update_yields_to_a_transaction_that_began_meanwhile(shop_path, monkeypatch):
     with relxml.connect(shop_path, timeout=0) as db, db.transaction() as tx:
+        db.run_transaction(lambda earlier: earlier.query(TULIP))
         before_first_call(monkeypatch, "commit_if_idle", lambda: tx.query(price_of(ROSE)))
         with pytest.raises(relxml.LockTimeout):
             db.update(set_price(ROSE, 1))

@@ -40,7 +40,7 @@ def doc(context: Context, static: StaticContext, uri: str | None) -> Node | None
     execution = context.execution
     spellings = _spellings(uri, static.base_uri)
     for name in spellings:
-        if (stored := execution.documents.document(name)) is not None:
+        if (stored := execution.document(name)) is not None:
             return stored
     if not is_reference(uri):
         raise QueryError("FODC0005", f"{uri!r} is neither a stored document nor a valid URI")
@@ -93,15 +93,15 @@ def doc_available(context: Context, static: StaticContext, uri: str | None) -> b
 @builtin("fn:collection([xs:string?]) as item()*")
 def collection(context: Context, static: StaticContext, uri: str | None = None) -> Sequence[Node]:
     """All stored documents; those in a stored folder; or the `.xml` files in a folder on disk."""
-    documents = context.execution.documents
+    execution = context.execution
     if not uri:
-        if everything := documents.collection(""):
+        if everything := execution.collection(""):
             return everything
         raise QueryError("FODC0002", "there is no default collection: no document is stored")
     for name in _spellings(uri, static.base_uri):
-        if stored := documents.collection(name.removesuffix("/") + "/"):
+        if stored := execution.collection(name.removesuffix("/") + "/"):
             return stored
-        if (single := documents.document(name)) is not None:
+        if (single := execution.document(name)) is not None:
             return [single]
     if not is_reference(uri):
         raise QueryError("FODC0004", f"{uri!r} is neither a stored folder nor a valid URI")

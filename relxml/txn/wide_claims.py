@@ -1,0 +1,34 @@
+"""The claims of the changes that are not statements: loads, drops, indexes and vacuums."""
+
+from __future__ import annotations
+
+from relxml.model.node import DOCUMENT
+from relxml.store.view import View
+from relxml.txn.claims import (
+    ANYTHING,
+    CONTENT,
+    MARKUP_BELOW,
+    READ_EVERYTHING,
+    WRITE_EVERYTHING,
+    Claim,
+    Fact,
+    Lock,
+)
+from relxml.txn.patterns import DATABASE, DATABASE_LABEL, document_step
+
+
+def claim_for_document(view: View, name: str) -> Claim:
+    """For loading, replacing or dropping the document `name`."""
+    old = view.document(name)
+    ids = (DATABASE,) if old is None else (DATABASE, old.node_id)
+    fact = Fact(ids, (DATABASE_LABEL, (DOCUMENT, "", name)), ANYTHING)
+    return Claim([Lock((DATABASE,), (document_step(name),), CONTENT)], [fact])
+
+
+def claim_for_derived(_: View) -> Claim:
+    """No document changes, so only what reads the database as a whole, as `ft:search` does, waits."""
+    return Claim([], [Fact((DATABASE,), (DATABASE_LABEL,), MARKUP_BELOW)])
+
+
+def claim_for_everything(_: View) -> Claim:
+    return Claim([READ_EVERYTHING], [WRITE_EVERYTHING])
