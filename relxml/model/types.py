@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from relxml.model.fields import with_fields
 from relxml.model.node import NodeFilter
 from relxml.model.qname import QName
 
 
 class ItemType:
-    """The type of one item."""
+    """The type of one item. It compares by value, and is never changed."""
 
-    __slots__ = ()
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(repr, vars(self).values()))})"
 
 
 class SequenceType(NamedTuple):
@@ -22,19 +29,18 @@ class SequenceType(NamedTuple):
     occurrence: str = ""
 
 
-@dataclass(frozen=True)
 class AnyItem(ItemType):
     """`item()`"""
 
 
-@dataclass(frozen=True)
+@with_fields
 class AtomicType(ItemType):
     """A built-in atomic or union type (as the target of a cast, a list type too), by local name."""
 
     name: str
 
 
-@dataclass(frozen=True)
+@with_fields
 class NodeTest(ItemType):
     """A kind test or a name test."""
 
@@ -45,7 +51,7 @@ class NodeTest(ItemType):
     """The `E` of `document-node(E)`."""
 
 
-@dataclass(frozen=True)
+@with_fields
 class FunctionTest(ItemType):
     """`function(*)` has neither parameters nor a result."""
 
@@ -55,7 +61,7 @@ class FunctionTest(ItemType):
     """Set by the annotations `%updating` and `%simple`."""
 
 
-@dataclass(frozen=True)
+@with_fields
 class MapTest(ItemType):
     """`map(*)` has neither a key nor a value."""
 
@@ -63,7 +69,7 @@ class MapTest(ItemType):
     value: SequenceType | None = None
 
 
-@dataclass(frozen=True)
+@with_fields
 class ArrayTest(ItemType):
     """`array(*)` has no member."""
 

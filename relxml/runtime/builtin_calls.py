@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from functools import cache, partial
 from typing import Any, TypeAlias
 
@@ -11,6 +10,7 @@ from relxml.model import qname
 from relxml.model.atomic import ATOMIC_TYPES, LIST_TYPES
 from relxml.model.atomize import atomize_one
 from relxml.model.casts import cast, cast_to_list
+from relxml.model.fields import replace
 from relxml.model.function import Function
 from relxml.model.items import EMPTY, Item, Value
 from relxml.model.qname import QName

@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from relxml.errors import QueryError
 from relxml.model.atomize import effective_boolean_value
 from relxml.model.collation import Collation, resolve_collation
+from relxml.model.fields import replace
 from relxml.model.items import Item, Value
 from relxml.runtime.context import Context, Evaluator
 from relxml.runtime.sequences import FALSE, TRUE, concatenate

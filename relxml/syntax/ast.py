@@ -9,24 +9,17 @@ changed once it is checked; `syntax.walk` builds altered copies.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from typing import Literal as OneOf
-from typing import TypeVar, dataclass_transform
 
+from relxml.model.fields import with_fields
 from relxml.model.items import Item
 from relxml.model.node import Axis
 from relxml.model.qname import QName
 from relxml.model.types import ItemType, NodeTest, SequenceType
 from relxml.syntax.static_context import StaticContext
 
-_Class = TypeVar("_Class", bound=type)
-
-
-@dataclass_transform(eq_default=False, field_specifiers=(field,))
-def node(cls: _Class) -> _Class:
-    """A dataclass that compares by identity and generates only `__init__`, for a quick import."""
-    cls.__doc__ = cls.__doc__ or cls.__name__
-    return dataclass(eq=False, repr=False)(cls)  # type: ignore[return-value]
+node = with_fields
+"""Marks a class of the tree. Its instances compare by identity."""
 
 
 class Tree:

@@ -95,7 +95,7 @@ def _static_context(
         if namespaces.get("xml", qname.XML) != qname.XML or "xmlns" in namespaces:
             raise QueryError("XQST0070", "the prefixes 'xml' and 'xmlns' cannot be bound")
         bindings = {prefix: uri for prefix, uri in {**bindings, **namespaces}.items() if uri}
-    return StaticContext(text, location, base_uri, bindings, qname.FN)
+    return StaticContext(text, location, base_uri, bindings)
 
 
 def _read_main_module(main: Module) -> ast.Expr:

@@ -12,9 +12,10 @@ from __future__ import annotations
 from copy import copy
 from typing import NamedTuple
 
+from relxml.model.collation import CODEPOINT
 from relxml.model.qname import QName
 from relxml.syntax import ast
-from relxml.syntax.static_context import CODEPOINT_COLLATION, StaticContext
+from relxml.syntax.static_context import StaticContext
 from relxml.syntax.walk import map_children
 from relxml.txn import narrowing
 from relxml.txn.claims import COMPARISON, CONTENT, EXISTENCE
@@ -161,7 +162,7 @@ class PathAnalysis:
             site = Site()
             inputs[site] = value
             operand = Operand(operator, is_general, site)
-        if operand is None or scope.static.default_collation != CODEPOINT_COLLATION:
+        if operand is None or scope.static.default_collation != CODEPOINT:
             self.lock(origins, CONTENT)
         else:
             self.lock(origins, COMPARISON, operand)
