@@ -5,6 +5,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
+# The tests start many processes, each of which would otherwise compile the whole package.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint conformance bench clean
 
 demo: $(VENV)/.installed

@@ -3,6 +3,7 @@
 A wrong answer fails a benchmark. A missed bound does not: the table marks it.
 """
 
+import compileall
 import shutil
 from functools import cache
 
@@ -41,6 +42,8 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    # Commands start from bytecode, as an installed package does, even where Python writes none.
+    compileall.compile_dir(PROJECT / "relxml", quiet=1)
     config.stash[RECORDED], config.stash[PEERS] = [], {}
 
 

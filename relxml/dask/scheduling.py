@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import sys
 import uuid
 from collections.abc import Callable, Iterable
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cloudpickle
 import dask
-import distributed
 
 from relxml.errors import Error
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def check_portable(options: dict[str, Any]) -> None:
@@ -33,16 +38,27 @@ def as_task(call: Callable[[], Any]) -> Any:
 def run_each(calls: Iterable[Callable[[], Any]]) -> list[Any]:
     """For each call its value, or the exception that ended it."""
     tasks = [as_task(partial(_answer, call)) for call in calls]
-    try:
-        client = distributed.get_client()
-    except ValueError:
-        # By default the process pool hands several tasks to one process at a time.
-        return list(dask.compute(*tasks, scheduler="processes", chunksize=1))
+    if (client := _current_client()) is None:
+        try:
+            # By default the process pool hands several tasks to one process at a time.
+            return list(dask.compute(*tasks, scheduler="processes", chunksize=1))
+        except BrokenExecutor as error:
+            # One dead process ends the pool, and no answer is kept.
+            return [error] * len(tasks)
     return [future.exception() or future.result() for future in client.compute(tasks)]
+
+
+def _current_client() -> Client | None:
+    # Importing `distributed` takes a second, and a program that has not done so has no client.
+    if distributed := sys.modules.get("distributed"):
+        with suppress(ValueError):
+            client: Client = distributed.get_client()
+            return client
+    return None
 
 
 def _answer(call: Callable[[], Any]) -> Any:
     try:
         return call()
-    except Error as error:
+    except Exception as error:
         return error

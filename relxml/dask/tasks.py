@@ -7,7 +7,7 @@ from typing import Any
 
 from relxml.dask.layout import shard_of
 from relxml.database import Database, connect
-from relxml.errors import StorageError
+from relxml.errors import DocumentError, Error, LimitError, StorageError
 from relxml.result import Node
 from relxml.xmlio.sources import expand
 
@@ -23,13 +23,21 @@ def _others(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if name not in _CONNECTION_OPTIONS}
 
 
-def load(source: str, path: str, index: int, shards: int, options: dict[str, Any]) -> None:
-    """Load the documents of `source` that belong to shard `index` and are not in it yet."""
+def load(source: str, path: str, index: int, shards: int, options: dict[str, Any]) -> list[Error]:
+    """Load the documents of `source` that belong to shard `index` and are not in it yet.
+
+    Returns the errors of those that fail. Each document is a commit, so a second run loses little.
+    """
+    failures: list[Error] = []
     with _open(path, options) as db:
-        present = set(db.documents())
+        present = set() if options.get("replace") else set(db.documents())
         for name, document in expand(source):
             if shard_of(name, shards) == index and name not in present:
-                db.load(document, name, **_others(options))
+                try:
+                    db.load(document, name, **_others(options))
+                except (DocumentError, LimitError) as error:
+                    failures.append(error.with_traceback(None))
+    return failures
 
 
 def has_document(path: str, name: str) -> bool:

@@ -122,6 +122,28 @@ def test_loading_again_finishes_a_failed_load(client, orders, whole, tmp_path):
         relxml.dask.load(orders, tmp_path / "shards", shards=4)
 
 
+def test_every_file_that_fails_is_named_and_the_others_are_loaded(client, orders, whole, tmp_path):
+    for name in ("bad-1.xml", "bad-2.xml"):
+        (orders / name).write_text("<order>")
+    with pytest.raises(relxml.DocumentError, match=r"(?s)2 files failed.*bad-1.xml.*bad-2.xml"):
+        relxml.dask.load(orders, tmp_path / "shards", shards=2)
+    assert_same(sorted((tmp_path / "shards").glob("*.db")), whole)
+
+
+def test_loading_again_keeps_updates_unless_told_to_replace(shards, orders, whole, tmp_path):
+    relxml.dask.update(shards, "delete nodes //price")
+    relxml.dask.load(orders, tmp_path / "shards", shards=3)
+    assert relxml.dask.query(shards, "//price").compute() == []
+    assert_same(relxml.dask.load(orders, tmp_path / "shards", shards=3, replace=True), whole)
+
+
+def test_a_mistyped_source_leaves_no_shards(client, tmp_path):
+    for source in ("absent", "absent/*.xml"):
+        with pytest.raises(relxml.DocumentError, match="absent"):
+            relxml.dask.load(tmp_path / source, tmp_path / "shards")
+    assert not (tmp_path / "shards").exists()
+
+
 def test_a_worker_killed_during_a_load(kill_a_worker_after, orders, whole, tmp_path):
     kill_a_worker_after("load")
     assert_same(relxml.dask.load(orders, tmp_path / "shards", shards=3), whole)
@@ -176,7 +198,7 @@ def test_shards_without_documents_give_nothing(client, orders, tmp_path):
     assert relxml.dask.query(shards, "//price").compute() == ["<price>1</price>"]
 
 
-def test_mistakes_are_relxml_errors(shards, whole, tmp_path):
+def test_mistakes_are_relxml_errors(shards, orders, whole, tmp_path):
     with pytest.raises(relxml.QueryError, match="XPST0003"):
         relxml.dask.query(shards, "1 +").compute()
     with pytest.raises(relxml.Error, match="list of database paths"):
@@ -184,7 +206,7 @@ def test_mistakes_are_relxml_errors(shards, whole, tmp_path):
     with pytest.raises(relxml.Error, match="cannot be sent"):
         relxml.dask.query(shards, "$x", variables={"x": whole.query("(//order)[1]").one()})
     with pytest.raises(relxml.Error, match="at least 1"):
-        relxml.dask.load(tmp_path, tmp_path, shards=0)
+        relxml.dask.load(orders, tmp_path, shards=0)
     [outcome] = relxml.dask.update([tmp_path / "absent.db"], RAISE_PRICES)
     assert isinstance(outcome.error, relxml.StorageError)
     assert not Path(outcome.shard).exists()

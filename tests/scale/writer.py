@@ -5,6 +5,7 @@ Each commit changes two places, so a copy that mixes two states cannot pass `com
 
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from itertools import count
 
@@ -52,3 +53,5 @@ if __name__ == "__main__":
         for n in count(1):
             log.update(APPEND, variables={"writer": sys.argv[2], "n": n})
             print(n, flush=True)
+            # Litestream needs the write lock now and then, and SQLite has no queue for it.
+            time.sleep(0.02)
