@@ -18,6 +18,7 @@ from relxml.store.layout import DEFAULT_PAGE_SLOTS
 from relxml.xmlio.file_access import AnyPath, FileAccess
 
 if TYPE_CHECKING:
+    from relxml.store.guide_report import GuideEntry
     from relxml.transaction import Transaction, Transactions
     from relxml.txn.access import Access
     from relxml.txn.lock_manager import LockInfo
@@ -167,6 +168,12 @@ class Database:
         from relxml.store.export import document_pieces
 
         return "".join(document_pieces(self._file.shared_snapshot().require_document(name)))
+
+    def guide(self, doc: str | None = None) -> list[GuideEntry]:
+        """The paths that occur in one document or in all, with counts and sample values."""
+        from relxml.store.guide_report import guide_report
+
+        return guide_report(self._file.shared_snapshot(), doc)
 
     # Statements
 

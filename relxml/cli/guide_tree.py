@@ -63,7 +63,8 @@ def _branches(entries: Sequence[Any]) -> list[str]:
 
 
 def _namespace_lines(entries: Sequence[Any]) -> Iterator[str]:
-    bindings = dict.fromkeys((e.name.prefix, e.name.uri) for e in entries if e.name and e.name.uri)
+    named = (entry for entry in entries if entry.namespace)
+    bindings = dict.fromkeys((entry.name.rpartition(":")[0], entry.namespace) for entry in named)
     if bindings:
         yield "\nNamespaces:\n"
     for prefix, uri in bindings:

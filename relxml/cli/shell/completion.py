@@ -60,7 +60,7 @@ class ShellCompleter(Completer):
         latest: dict[int, str] = {}
         for entry in self._entries or []:
             name = f"@{entry.name}" if entry.kind == ATTRIBUTE else str(entry.name)
-            latest[entry.depth] = entry.name.local
+            latest[entry.depth] = entry.name.rpartition(":")[2]
             below[None].add(name)
             below.setdefault(latest.get(entry.depth - 1), set()).add(name)
         return sorted(below.get(parent, below[None]))
