@@ -35,7 +35,7 @@ def rebound(value: Value, view: View, updating: bool, role: str) -> Value:
             items[index] = StoredNode(view, *places[ids[index]])
         elif not isinstance(item, StoredNode):
             items[index] = _rebound_inside(item, view, updating, role)
-        elif updating and item.view is not view:
+        elif item.view is not view and (updating or item.view.file.is_projection):
             from relxml.model.memory import build_tree
 
             items[index] = build_tree(item.events(), info=item.document_info())

@@ -39,6 +39,7 @@ ERROR_VALUE = "err:value"
 
 class Evaluation(Protocol):
     root: Place
+    document: Place
 
     def bind(self, key: Hashable, value: Reach) -> Reach: ...
 
@@ -120,7 +121,7 @@ def _by_signature(
     if function.name == QName(qname.FN, "error"):
         evaluation.bind(ERROR_VALUE, operands)
     if function.name in (QName(qname.FN, "doc"), QName(qname.FN, "collection")):
-        return frozenset([evaluation.root])
+        return frozenset([evaluation.document])
     types = entry.parameter_types(function.arity)
     if site is None and any(isinstance(declared.item, FunctionTest) for declared in types):
         return evaluation.call_any(function, operands)

@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from functools import singledispatchmethod
 
-from relxml.model.node import ANY_NODE, ELEMENT
+from relxml.model.node import ANY_NODE
 from relxml.model.types import AtomicType, SequenceType
 from relxml.stream import builtins
 from relxml.stream.builtins import NOTHING, Reach, Reference, need, step
@@ -24,13 +24,20 @@ _DOWNWARD = ("child", "descendant", "descendant-or-self", "attribute", "self")
 
 
 def infer(programs: Iterable[ast.Program]) -> Projector:
-    """The projector for all of `programs`, each with the document as its context item."""
+    """One projector for as many of `programs`, from the first on, as can run on one projection.
+
+    That ends with the first that renames elements, because what was kept went by the old names.
+    """
     projector = Projector()
-    try:
-        for program in programs:
-            Inference(projector.root).run(program)
-    except (CannotTell, RecursionError):
-        projector.keep_everything()
+    for program in programs:
+        projector.statements += 1
+        inference = Inference(projector.root, projector.root)
+        try:
+            inference.run(program)
+        except (CannotTell, RecursionError):
+            projector.keep_everything()
+        if inference.renames_elements:
+            break
     projector.settle()
     return projector
 
@@ -38,8 +45,11 @@ def infer(programs: Iterable[ast.Program]) -> Projector:
 class Inference:
     """The abstract evaluation of one program."""
 
-    def __init__(self, context: Place) -> None:
+    def __init__(self, context: Place, document: Place) -> None:
         self.root = context.root
+        self.document = document
+        """What `fn:doc` and `fn:collection` may give."""
+        self.renames_elements = False
         self._context: Reach = frozenset([context])
         self._bound: dict[Hashable, Reach] = defaultdict(frozenset)
         """By variable, and by function for its result."""
@@ -133,9 +143,13 @@ class Inference:
         anywhere_below = False
         for current, following in zip(steps, [*steps[1:], None], strict=True):
             if not isinstance(current, ast.Step):
-                focus = self.value(current, need(focus, Level.NODE))
-            elif _is_double_slash(current, following):
+                if not _leads_down(current):
+                    need(focus, Level.NODE)
+                focus = self.value(current, focus)
+            elif _is_double_slash(current) and _is_child_step(following):
                 anywhere_below = True
+            elif _is_double_slash(current) and _leads_down(following):
+                focus |= step(focus, "descendant", ANY_ELEMENT)
             else:
                 axis = "descendant" if anywhere_below else current.axis
                 focus, anywhere_below = step(focus, axis, current.test.filter), False
@@ -261,7 +275,9 @@ class Inference:
         return operands
 
     def _apply(
-        self, function: Reference | ast.FunctionDeclaration | ast.InlineFunction, values: list[Reach]
+        self,
+        function: Reference | ast.FunctionDeclaration | ast.InlineFunction,
+        values: list[Reach],
     ) -> Reach:
         if isinstance(function, Reference):
             return builtins.call(self, function, values)
@@ -286,7 +302,8 @@ class Inference:
 
     @_value.register
     def _rename(self, expression: ast.Rename, focus: Reach) -> Reach:
-        targets = self.value(expression.target, focus)
+        targets = step(self.value(expression.target, focus), "self", ANY_ELEMENT)
+        self.renames_elements |= bool(targets)
         if _may_change_default_namespace(expression, targets):
             # The children must then declare the namespace that they had.
             need(step(targets, "child", ANY_ELEMENT), Level.NODE)
@@ -306,18 +323,28 @@ def _converted(value: Reach, declared: SequenceType | None) -> Reach:
     return value
 
 
-def _is_double_slash(current: ast.Step, following: ast.Expr | None) -> bool:
-    return (
-        (current.axis, current.test.filter) == ("descendant-or-self", ANY_NODE)
-        and not current.predicates
-        and isinstance(following, ast.Step)
-        and following.axis == "child"
-    )
+def _is_double_slash(step: ast.Step) -> bool:
+    return (step.axis, step.test.filter) == ("descendant-or-self", ANY_NODE) and not step.predicates
 
 
-def _may_change_default_namespace(rename: ast.Rename, targets: Reach) -> bool:
-    tests = [place.test for place in targets if isinstance(place, Place)]
+def _is_child_step(expression: ast.Expr | None) -> bool:
+    return isinstance(expression, ast.Step) and expression.axis == "child"
+
+
+def _leads_down(expression: ast.Tree | None) -> bool:
+    """Whether `expression` starts by stepping down, as `(a | b/c)` does, and so gives nothing
+    for a context node below which nothing is kept."""
+    if isinstance(expression, ast.Step):
+        return expression.axis in ("child", "descendant", "attribute")
+    if isinstance(expression, ast.Path):
+        return _leads_down(expression.start)
+    if isinstance(expression, ast.SetOperation | ast.SequenceExpr):
+        return all(map(_leads_down, children(expression)))
+    return False
+
+
+def _may_change_default_namespace(rename: ast.Rename, elements: Reach) -> bool:
     name = rename.name.value if isinstance(rename.name, ast.Literal) else None
     if not isinstance(name, str) or "{" in name or rename.namespaces.get(""):
         return True
-    return any(test.kind in (None, ELEMENT) and test.uri != "" for test in tests)
+    return any(isinstance(place, Place) and place.test.uri != "" for place in elements)

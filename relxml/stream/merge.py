@@ -147,7 +147,9 @@ def expand_references(
         reference = splicer.match(_REFERENCE)
         value = dtd.entities.value(reference[1:-1].decode())
         if value is None:
-            cause = f"a node to change is in the external entity {reference.decode()}; edit its file"
+            cause = (
+                f"a node to change is in the external entity {reference.decode()}; edit its file"
+            )
             raise DocumentError(cause, label)
         splicer.replace(reference, renderer.replacement_text(value))
     splicer.copy_rest()

@@ -8,22 +8,37 @@ element is parsed with no callbacks at all.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from relxml.errors import printable
-from relxml.model.node import COMMENT, PROCESSING_INSTRUCTION
+from relxml.model.node import COMMENT, PROCESSING_INSTRUCTION, DocumentInfo
 from relxml.stream.automaton import Automaton
 from relxml.stream.projector import Projector
 from relxml.stream.spans import Spans
+from relxml.xmlio.dtd import Dtd
+from relxml.xmlio.encoding import Encoding
 from relxml.xmlio.handler import Handler, split_name
 from relxml.xmlio.parser import Parser, ReadOptions
 from relxml.xmlio.source import Source
 
+_LINE_END = re.compile(rb"\r\n?|\n")
+
 
 class AgainstDtd(Exception):
     """A needed element stands where the DTD rules it out: project again without trusting it."""
+
+
+class Facts(NamedTuple):
+    """What the first pass learns about a file as a whole."""
+
+    info: DocumentInfo
+    dtd: Dtd
+    encoding: Encoding
+    line_end: bytes
+    """The first in the file."""
 
 
 def project(
@@ -33,8 +48,8 @@ def project(
     spans: Spans,
     options: ReadOptions,
     trust_dtd: bool,
-) -> Parser:
-    """Read `source` into `target` and `spans`, and give the parser for what it has learnt.
+) -> Facts:
+    """Read `source` into `target` and `spans`.
 
     The callbacks are closures over local variables, which is what makes them fast enough.
     """
@@ -134,13 +149,16 @@ def project(
     )
     parser = Parser(source, handler, options)
     automaton.dtd = parser.dtd if trust_dtd else None
-    for _ in parser.steps():
+    line_end = None
+    for block in parser.steps():
+        line_end = line_end or _LINE_END.search(block)
         offset = parser.locator()
         if skipped is not None and not _may_matter(parser, skipped, ruled_out):
             parser.listen(None, None, None)
         else:
             listen()
-    return parser
+    encoding = parser.feeder.text.encoding
+    return Facts(parser.info(), parser.dtd, encoding, line_end[0] if line_end else b"\n")
 
 
 def _may_matter(parser: Parser, skipped: str, ruled_out: frozenset[str]) -> bool:

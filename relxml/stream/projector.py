@@ -55,8 +55,14 @@ class Place:
     """One path pattern. Equal patterns of one projector are the same object."""
 
     def __init__(
-        self, parent: Place | None = None, edge: Edge = "child", test: NodeFilter | None = None
+        self,
+        parent: Place | None = None,
+        edge: Edge = "child",
+        test: NodeFilter | None = None,
+        is_one_node: bool = False,
     ) -> None:
+        self.is_one_node = is_one_node
+        """Whether it stands for a given node, and not for a step of the statement."""
         self.parent = parent
         self.edge = edge
         self.test = test or NodeFilter(DOCUMENT)
@@ -93,10 +99,11 @@ class Place:
         assert axis in REVERSE_AXES
         if axis == "parent":
             return self._up(test)
-        found = {ancestor for place in self._chain() for ancestor in place._up(test)}
+        found = {ancestor for place in self.chain() for ancestor in place._up(test)}
         return found | self.step("self", test) if axis == "ancestor-or-self" else found
 
-    def _chain(self) -> Iterator[Place]:
+    def chain(self) -> Iterator[Place]:
+        """This place and those that lead to it."""
         place: Place | None = self
         while place:
             yield place
@@ -115,7 +122,7 @@ class Place:
             return set()
         if edge == "attribute":
             return {self._place(edge, NodeFilter(ATTRIBUTE))}
-        repeats = [place for place in self._chain() if place.test == test]
+        repeats = [each for each in self.chain() if each.test == test and not each.is_one_node]
         if len(repeats) >= _MAX_REPEATS and (start := repeats[-1].parent):
             return {start._place("descendant", test)}
         return {self._place(edge, test)}
@@ -130,7 +137,7 @@ class Place:
     def __str__(self) -> str:
         steps = [
             ("/" if place.edge == "child" else "//") + _test_text(place.test)
-            for place in self._chain()
+            for place in self.chain()
             if place.parent
         ]
         return "".join(reversed(steps)) or "/"
@@ -153,6 +160,7 @@ class Projector:
 
     def __init__(self) -> None:
         self.root = Place()
+        self.statements = 0
 
     def keep_everything(self) -> None:
         self.root.need(Level.SUBTREE)
@@ -175,7 +183,7 @@ class Projector:
         stack = [self.root]
         while stack:
             place = stack.pop()
-            if place.level:
+            if place.level > (Level.NOTHING if place.parent else Level.NODE):
                 yield place
             if place.level < Level.SUBTREE:
                 stack.extend(sorted(place.below.values(), key=str, reverse=True))

@@ -41,7 +41,9 @@ class Renderer(MarkupWriter):
     def characters(self, text: str) -> bytes:
         return self._encoded(self.text(text))
 
-    def start_tag(self, written: bytes, tag: Tag, defaults: Mapping[str, Mapping[str, str]]) -> bytes:
+    def start_tag(
+        self, written: bytes, tag: Tag, defaults: Mapping[str, Mapping[str, str]]
+    ) -> bytes:
         """The start tag `written` with the changes of `tag`, and all else as it was."""
         name = tag_name(written)
         pieces = [b"<", self._encoded(tag.name) if tag.name else name]

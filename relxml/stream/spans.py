@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from array import array
+from contextlib import suppress
 
 _BUFFERED_ROWS = 1 << 16
 _ROW_BYTES = 2 * array("q").itemsize
@@ -18,15 +19,17 @@ class Spans:
 
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 (`discard` closes it)
-        self._buffer = array("q")
+        self._buffer = array("q", [0, 0])  # The first row is the document's.
         self._flushed = 0
 
     def add(self, start: int, rows_after: int = 0) -> int:
         """Record a node, and pass over the rows of its attributes. Gives the node's number."""
         buffer = self._buffer
         number = self._flushed + len(buffer) // 2
-        buffer.frombytes(bytes(_ROW_BYTES * (rows_after + 1)))
-        buffer[2 * (number - self._flushed)] = start
+        buffer.append(start)
+        buffer.append(0)
+        if rows_after:
+            buffer.frombytes(bytes(_ROW_BYTES * rows_after))
         return number
 
     def close(self, number: int, offset: int) -> None:
@@ -55,4 +58,5 @@ class Spans:
         return self._flushed + len(self._buffer) // 2
 
     def discard(self) -> None:
-        self._file.close()
+        with suppress(OSError):
+            self._file.close()

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from itertools import tee
 
 from relxml.errors import DocumentError
+from relxml.stream.original import changed_meanwhile
 from relxml.xmlio.encoding import Decoded, Encoding
 from relxml.xmlio.source import Progress, Source
 
@@ -25,7 +26,11 @@ class Splicer:
     """A cursor in the input. `skip` and `write` between two copies make one replacement."""
 
     def __init__(
-        self, source: Source, output: Callable[[bytes], object], content: range, progress: Progress | None = None
+        self,
+        source: Source,
+        output: Callable[[bytes], object],
+        content: range,
+        progress: Progress | None = None,
     ) -> None:
         """`content` has the offsets inside the root element."""
         text = Decoded(source, progress)
@@ -176,7 +181,3 @@ class _Originals:
         while len(self._buffer) < start + size and (block := next(self._blocks, None)) is not None:
             self._buffer += block
         return bytes(self._buffer[start : start + size])
-
-
-def changed_meanwhile(label: str | None) -> DocumentError:
-    return DocumentError("the file changed while it was being edited; nothing was written", label)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
@@ -12,11 +12,13 @@ from relxml.errors import StorageError, printable
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def replacing(
+    path: str | os.PathLike[str], last_check: Callable[[], object] | None = None
+) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` if the block ends without an exception.
 
     Permissions and the owner carry over, and a symbolic link is written through. A device or a
-    pipe cannot be replaced, so it is written directly.
+    pipe cannot be replaced, so it is written directly. `last_check` may raise to stop the rename.
     """
     name = printable(os.fspath(path))
     if "\0" in os.fspath(path):
@@ -29,7 +31,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         elif old is not None and not os.access(path, os.W_OK):
             raise StorageError(f"cannot write {name}: the file is read-only")
         else:
-            with _beside(os.path.realpath(path), old) as file:
+            with _beside(os.path.realpath(path), old, last_check) as file:
                 yield file
     except BrokenPipeError:
         raise
@@ -38,7 +40,9 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _beside(target: str, old: os.stat_result | None) -> Iterator[BinaryIO]:
+def _beside(
+    target: str, old: os.stat_result | None, last_check: Callable[[], object] | None
+) -> Iterator[BinaryIO]:
     folder, name = os.path.split(target)
     temporary = os.path.join(folder, f".{name[:40]}.{os.urandom(6).hex()}.tmp")
     # The new bytes of a private file must not be readable while they are being written.
@@ -50,6 +54,8 @@ def _beside(target: str, old: os.stat_result | None) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         if old is not None:
             _copy_permissions(old, temporary)
+        if last_check:
+            last_check()
         os.replace(temporary, target)
     except BaseException:
         with suppress(OSError):

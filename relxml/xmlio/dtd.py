@@ -50,7 +50,7 @@ class Dtd:
         found: set[str] = set()
         waiting = [element]
         while waiting:
-            children = self._content_models.get(waiting.pop())
+            children = self.content_models.get(waiting.pop())
             if children is None:
                 return None
             waiting += children - found
@@ -58,7 +58,7 @@ class Dtd:
         return found
 
     @cached_property
-    def _content_models(self) -> dict[str, set[str] | None]:
+    def content_models(self) -> dict[str, set[str] | None]:
         # expat's own report of a model recurses in C on its depth, so it is not asked for.
         text = re.sub(r"(?s)<!--.*?(?:-->|\Z)", "", "".join(self.sources))
         models: dict[str, set[str] | None] = {}

@@ -9,7 +9,7 @@ import codecs
 import re
 from collections.abc import Iterator
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from relxml.errors import DocumentError
 from relxml.xmlio.source import Progress, Source
@@ -62,6 +62,8 @@ class Encoding(NamedTuple):
     declared: bool = True
 
     def decoder(self) -> codecs.IncrementalDecoder:
+        if self.codec == "shift_jis":
+            return _ShiftJisDecoder(self._errors())
         return codecs.getincrementaldecoder(self.codec)(self._errors())
 
     def encode(self, text: str) -> bytes:
@@ -79,6 +81,16 @@ class Encoding(NamedTuple):
             return "strict"
         codecs.register_error(_WINDOWS_EXTENSIONS, _windows_extension)
         return _WINDOWS_EXTENSIONS
+
+
+class _ShiftJisDecoder(codecs.BufferedIncrementalDecoder):
+    """Waits for the second byte of a Windows character too, where a block ends after the first."""
+
+    _FIRST_BYTES = bytes([*range(0x81, 0xA0), *range(0xE0, 0xFD)])
+
+    def _buffer_decode(self, data: Any, errors: str, final: bool) -> tuple[str, int]:
+        unpaired = not final and (len(data) - len(data.rstrip(self._FIRST_BYTES))) % 2
+        return data[: len(data) - unpaired].decode("shift_jis", errors), len(data) - unpaired
 
 
 def _windows_extension(error: UnicodeError) -> tuple[str | bytes, int]:

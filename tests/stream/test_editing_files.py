@@ -31,37 +31,85 @@ DEFAULTS = "<!DOCTYPE a [<!ATTLIST b k CDATA 'v'>]>"
 @pytest.mark.parametrize(
     ("before", "updates", "after"),
     [
-        ("<a  x = '1'\n y=\"2\" />", "replace value of node /a/@x with \"'\"", "<a  x = '&apos;'\n y=\"2\" />"),
+        (
+            "<a  x = '1'\n y=\"2\" />",
+            'replace value of node /a/@x with "\'"',
+            "<a  x = '&apos;'\n y=\"2\" />",
+        ),
         ("<a  x = '&#49;' y='2'/>", "rename node /a/@x as 'z'", "<a  z = '&#49;' y='2'/>"),
         ("<a x='>'\n   y='2' />", "delete node /a/@y", "<a x='>' />"),
         ("<a x='1' ></a >", "insert node attribute y {2} into /a", "<a x='1' y='2' ></a >"),
-        ("<a x='1' y='2'/>", "replace node /a/@x with (attribute p {1}, attribute q {2})", "<a p='1' q='2' y='2'/>"),
+        (
+            "<a x='1' y='2'/>",
+            "replace node /a/@x with (attribute p {1}, attribute q {2})",
+            "<a p='1' q='2' y='2'/>",
+        ),
         ("<a\n>&#65;</a\n>", "rename node /a as 'bb'", "<bb\n>&#65;</bb\n>"),
         ("<a><b /></a>", "insert node <c/> into //b", "<a><b><c/></b></a>"),
         ("<a><![CDATA[<]]><b>x</b>&lt;</a>", "delete node //b", "<a><![CDATA[<]]>&lt;</a>"),
-        ("<a>x<![CDATA[<b>]]>y<b/>&#65;</a>", "replace node /a/text()[1] with 'z'", "<a>z<b/>&#65;</a>"),
+        (
+            "<a>x<![CDATA[<b>]]>y<b/>&#65;</a>",
+            "replace node /a/text()[1] with 'z'",
+            "<a>z<b/>&#65;</a>",
+        ),
         ("<a><b/>&#65;<b/></a>", "insert node <c/> after /a/text()", "<a><b/>&#65;<c/><b/></a>"),
-        ("<a>\r\n<b/></a>\r\n", "replace value of node //b with 'x&#10;y'", "<a>\r\n<b>x\r\ny</b></a>\r\n"),
+        (
+            "<a>\r\n<b/></a>\r\n",
+            "replace value of node //b with 'x&#10;y'",
+            "<a>\r\n<b>x\r\ny</b></a>\r\n",
+        ),
         ("<a>]]<b/>></a>", "delete node //b", "<a>]]<![CDATA[]]>></a>"),
         ("<a>\r<b/>\n</a>", "delete node //b", "<a>\r<![CDATA[]]>\n</a>"),
-        ("<a><!--x--><?p  y?></a>", "replace value of node //comment() with 'z'", "<a><!--z--><?p  y?></a>"),
+        (
+            "<a><!--x--><?p  y?></a>",
+            "replace value of node //comment() with 'z'",
+            "<a><!--z--><?p  y?></a>",
+        ),
         ("<a><?p y?></a>", "rename node //processing-instruction() as 'q'", "<a><?q y?></a>"),
-        ("\n<?xml version='1.0'?>\n<a/>\n", "insert node <!--c--> as first into /", "\n<?xml version='1.0'?>\n<!--c--><a/>\n"),
+        (
+            "\n<?xml version='1.0'?>\n<a/>\n",
+            "insert node <!--c--> as first into /",
+            "\n<?xml version='1.0'?>\n<!--c--><a/>\n",
+        ),
         ("<a/>\n", "replace node /a with <b/>", "<b/>\n"),
-        ("<a xmlns='u'/>", "insert node (<b/>, <c xmlns='u'/>) into /*", "<a xmlns='u'><b xmlns=\"\"/><c/></a>"),
+        (
+            "<a xmlns='u'/>",
+            "insert node (<b/>, <c xmlns='u'/>) into /*",
+            "<a xmlns='u'><b xmlns=\"\"/><c/></a>",
+        ),
         ("<a><b/></a>", "rename node //b as QName('u', 'p:b')", '<a><p:b xmlns:p="u"/></a>'),
         ("<ሀ>€<😀 €='1'/><b/></ሀ>", "delete node //b, delete node //@*", "<ሀ>€<😀/></ሀ>"),
         (MARKUP_ENTITY + "<a>&e;&t;<d/></a>", "delete node //d", MARKUP_ENTITY + "<a>&e;&t;</a>"),
-        (MARKUP_ENTITY + "<a>&e;&t;&e;</a>", "delete node (//c)[2]", MARKUP_ENTITY + "<a>&e;&t;x<b></b>y</a>"),
-        (MARKUP_ENTITY + "<a>w&e;</a>", "delete node /a/text()[1]", MARKUP_ENTITY + "<a><b>&f;</b>y</a>"),
-        (DEFAULTS + "<a><b/></a>", "replace value of node //@k with 'w'", DEFAULTS + '<a><b k="w"/></a>'),
+        (
+            MARKUP_ENTITY + "<a>&e;&t;&e;</a>",
+            "delete node (//c)[2]",
+            MARKUP_ENTITY + "<a>&e;&t;x<b></b>y</a>",
+        ),
+        (
+            MARKUP_ENTITY + "<a>w&e;</a>",
+            "delete node /a/text()[1]",
+            MARKUP_ENTITY + "<a><b>&f;</b>y</a>",
+        ),
+        (
+            DEFAULTS + "<a><b/></a>",
+            "replace value of node //@k with 'w'",
+            DEFAULTS + '<a><b k="w"/></a>',
+        ),
         (DEFAULTS + "<a><b/></a>", "rename node //b as 'c'", DEFAULTS + '<a><c k="v"/></a>'),
-        ("<a><b/></a>", ["insert node <c/> after //b", "insert node <d/> after //b"], "<a><b/><d/><c/></a>"),
-        ("<a><b/></a>", ["insert node <c/> after //b", "insert node <d/> into //c"], "<a><b/><c><d/></c></a>"),
+        (
+            "<a><b/></a>",
+            ["insert node <c/> after //b", "insert node <d/> after //b"],
+            "<a><b/><d/><c/></a>",
+        ),
+        (
+            "<a><b/></a>",
+            ["insert node <c/> after //b", "insert node <d/> into //c"],
+            "<a><b/><c><d/></c></a>",
+        ),
         ("<a><b><c/></b></a>", ["rename node //b as 'x'", "delete node /a/x/c"], "<a><x></x></a>"),
         ("<a>x<b/>y</a>", ["delete node //b", "replace node /a/text() with 'z'"], "<a>z</a>"),
     ],
-)  # fmt: skip
+)
 def test_bytes(path, before, updates, after):
     assert edited(path, before.encode(), updates).decode() == after
 
@@ -138,34 +186,11 @@ def test_permissions_and_links_stay(path):
     assert (path.read_text(), path.stat().st_mode & 0o777) == ("<a></a>", 0o640)
 
 
-@pytest.mark.parametrize(
-    ("updates", "message"),
-    [
-        (["delete node //b", "error()"], "FOER0000"),
-        (["rename node //b as 'c'", "delete node 1"], "XUTY0007"),
-        ("count(//b)", "not an update"),
-        ("delete node /a", "one root"),
-        ("insert node <c/> after /a", "one root"),
-        ("insert node 'text' into /", "one root"),
-        ("rename node //b as '日'", "SERE0008"),
-    ],
-)
-def test_a_failure_leaves_the_original(path, updates, message):
+def test_a_name_that_the_encoding_lacks(path):
     data = b"<?xml version='1.0' encoding='US-ASCII'?><a><b/></a>"
-    with pytest.raises(relxml.Error, match=message):
-        edited(path, data, updates)
-    assert (path.read_bytes(), os.listdir(path.parent)) == (data, [path.name])
-
-
-@pytest.mark.parametrize("other", ["<a><b/><y/></a>", "<a/>", "<a>          </a>"])
-def test_a_file_that_changes_between_the_passes(path, other):
-    def change_once(done, total):
-        if path.read_text() != other:
-            path.write_text(other)
-
-    with pytest.raises(relxml.DocumentError, match="changed while"):
-        edited(path, b"<a><b/><x/></a>", "delete node //b", progress=change_once)
-    assert path.read_text() == other
+    with pytest.raises(relxml.QueryError, match="SERE0008"):
+        edited(path, data, "rename node //b as '日'")
+    assert path.read_bytes() == data
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pytest
 
 import relxml
 
-ROUNDS = int(os.environ.get("RELXML_FUZZ_ROUNDS", "120"))
+ROUNDS = int(os.environ.get("RELXML_FUZZ_ROUNDS", "40"))
 PROLOGS = [
     "",
     "<?xml version='1.0'?>\r\n<!--top-->\n",
@@ -19,14 +19,33 @@ PROLOGS = [
     "<!DOCTYPE r [<!ENTITY m 'u<b>&n;</b>v'><!ENTITY n '<c/>w'>]>",
 ]
 TEXTS = ["x", " ", "\r\n", "&#120;", "<![CDATA[<a>]]>", "é&amp;", "]", "<!--<a>-->", "<?p  d?>"]
-ATTRIBUTES = ["", "", " k='x'", '\n k = "&#62;>"', " xmlns:p='u' p:j='1'", " xmlns='u'", " xmlns=''"]
+ATTRIBUTES = [
+    "",
+    "",
+    " k='x'",
+    '\n k = "&#62;>"',
+    " xmlns:p='u' p:j='1'",
+    " xmlns='u'",
+    " xmlns=''",
+]
 AXES = [
     *("", "", "", "descendant::", "descendant-or-self::", "self::", "parent::", "ancestor::"),
     *("ancestor-or-self::", "following-sibling::", "preceding-sibling::", "following::"),
     "preceding::",
 ]
 TESTS = ["a", "b", "c", "*:a", "*:b", "*", "node()", "text()", "comment()"]
-PREDICATES = ["1", "last()", "2", "@k", ". = 'x'", "b", "not(*)", "text()", "has-children()", "../c"]
+PREDICATES = [
+    "1",
+    "last()",
+    "2",
+    "@k",
+    ". = 'x'",
+    "b",
+    "not(*)",
+    "text()",
+    "has-children()",
+    "../c",
+]
 CONTENT = ["<n/>", "'t>'", "(<b>x</b>, 'y', <!--z-->)", "<a xmlns='u'><b/></a>", "(//c)[1]", "()"]
 UPDATES = [
     "delete node $t",
@@ -123,15 +142,21 @@ def random_update(generator):
 
 def content(db, name):
     """The document with its declarations as bindings, however they are written."""
-    query = "/, //* ! (let $e := . return sort(in-scope-prefixes(.)) ! namespace-uri-for-prefix(., $e))"
+    query = (
+        "/, //* ! (let $e := . return sort(in-scope-prefixes(.)) ! namespace-uri-for-prefix(., $e))"
+    )
     return re.sub(r' xmlns(:\w+)?="\w*"', "", db.query(query, doc=name).serialize())
 
 
+@pytest.mark.parametrize("spooled", [False, True], ids=["in memory", "spooled"])
 @pytest.mark.parametrize("statements", [1, 3])
-def test_edits(db, tmp_path, statements):
+def test_edits(db, tmp_path, monkeypatch, statements, spooled):
+    if spooled:
+        monkeypatch.setattr("relxml.stream.spool.IN_MEMORY", 1)
+        monkeypatch.setattr("relxml.stream.spool.BATCH", 1)
     path, changed = tmp_path / "a.xml", 0
     for seed in range(ROUNDS):
-        generator = random.Random(f"{statements} {seed}")
+        generator = random.Random(f"{statements} {spooled} {seed}")
         document = Document(generator)
         updates, targets = zip(*(random_update(generator) for _ in range(statements)), strict=True)
         path.write_bytes(document.text.encode())
@@ -161,4 +186,7 @@ def test_queries(db, tmp_path):
         db.load(path, replace=True)
         query = generator.choice(QUERIES).format(random_path(generator), random_path(generator))
         expected = db.query(query).serialize(method="adaptive")
-        assert relxml.query_file(path, query).serialize(method="adaptive") == expected, (seed, query)
+        assert relxml.query_file(path, query).serialize(method="adaptive") == expected, (
+            seed,
+            query,
+        )

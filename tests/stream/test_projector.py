@@ -5,12 +5,13 @@ import re
 import pytest
 
 import relxml
+from relxml.files import explain_file
 
 NODE, LEVEL, ALL = "the node alone", "one level below", "everything below"
 
 
 def needs(path, statement, **options):
-    rows = re.findall(r"(?m)^ *(/\S*) +(.+)$", relxml.explain_file(path, statement, **options))
+    rows = re.findall(r"(?m)^ *(/\S*) +(.+)$", explain_file(path, statement, **options))
     return dict(rows)
 
 
@@ -23,7 +24,9 @@ def needs(path, statement, **options):
         ("/a/b/@id/string()", {"/a/b": NODE}),
         ("/a/b/text()", {"/a/b": LEVEL}),
         ("/a/b[c = 1]/name()", {"/a/b": NODE, "/a/b/c": ALL}),
-        ("count(//b/..)", {"//b": NODE, "/": NODE}),
+        ("count(//b/..)", {"//b": NODE}),
+        ("count(//(b | c/d))", {"/b": NODE, "//*/b": NODE, "/c/d": NODE, "//*/c/d": NODE}),
+        ("count(//@id)", {"//*": NODE}),
         ("count(/a/b/following-sibling::c)", {"/a/b": NODE, "/a/c": NODE}),
         ("count(/a/b/preceding::c)", {"/a/b": NODE, "//c": NODE}),
         ("/a/b/ancestor::a/c", {"/a/b": NODE, "/a": NODE, "/a/c": ALL}),
@@ -51,7 +54,7 @@ DTD = "<!DOCTYPE a [<!ELEMENT a (b|c)*><!ELEMENT b (d)><!ELEMENT c (e)><!ELEMENT
 
 def test_a_dtd_narrows_the_search(tmp_path):
     (tmp_path / "a.xml").write_text(DTD.format("<!ELEMENT e (#PCDATA)>") + "<a/>")
-    assert "does not look inside: c, d, e" in relxml.explain_file(tmp_path / "a.xml", "//d")
+    assert "does not look inside: c, d, e" in explain_file(tmp_path / "a.xml", "//d")
 
 
 @pytest.mark.parametrize("padding", [0, 200_000], ids=["small", "many-blocks"])
@@ -62,6 +65,8 @@ def test_a_document_that_breaks_its_dtd_gives_the_right_answer(tmp_path, padding
 
 
 def test_skipped_parts_are_still_checked(tmp_path):
-    (tmp_path / "a.xml").write_text(f"<a><b/><c>{'<e/>' * 200_000}\n<e></f>{'<e/>' * 200_000}</c></a>")
+    (tmp_path / "a.xml").write_text(
+        f"<a><b/><c>{'<e/>' * 200_000}\n<e></f>{'<e/>' * 200_000}</c></a>"
+    )
     with pytest.raises(relxml.DocumentError, match="line 2.*mismatched"):
         relxml.query_file(tmp_path / "a.xml", "/a/b")

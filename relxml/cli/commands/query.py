@@ -44,6 +44,8 @@ def _opened(source: str, statement: Statement, given: dict[str, Any]) -> Iterato
         return
     if given["doc"] is not None:
         raise click.UsageError("--doc names a document in a database, but this is not a database")
+    from relxml.files import explain_file
+
     with rereadable(source) as path:
         running |= reading | {"file_roots": roots}
 
@@ -51,7 +53,7 @@ def _opened(source: str, statement: Statement, given: dict[str, Any]) -> Iterato
             with progress_bar(source) as progress:
                 return relxml.query_file(path, text, progress=progress, **running, **more)
 
-        explain = partial(relxml.explain_file, path, **running)
+        explain = partial(explain_file, path, **running)
         yield _Source(query, explain, FileVocabulary(path, **reading))
 
 
