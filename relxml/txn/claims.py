@@ -8,7 +8,7 @@ locks what its facts were worked out from. When in doubt, the answer is "conflic
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, Final, NamedTuple, TypeAlias
 
@@ -44,6 +44,7 @@ Comparison: TypeAlias = tuple[str, str | float]
 
 _SYMBOLS = {"eq": "=", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _SHOWN = 4
+_REMEMBERED = 2048
 
 
 class Lock(NamedTuple):
@@ -89,8 +90,36 @@ def _some(texts: Iterable[str]) -> str:
 READ_EVERYTHING: Final = Lock((DATABASE,), (), CONTENT)
 WRITE_EVERYTHING: Final = Fact((DATABASE,), (DATABASE_LABEL,), ANYTHING)
 
-_Index: TypeAlias = dict[int, dict[tuple[Any, str], list[Any]]]
-"""By node id, the locks on it by (pattern, mode) or the facts under it by (labels, effect)."""
+
+class _Write:
+    """What is alike in many facts: an effect, and the labels from some node down."""
+
+    def __init__(self, labels: Labels, effect: str) -> None:
+        self.labels = labels
+        self.effect = effect
+
+
+class _Read:
+    """What is alike in many locks. It learns which writes it cannot notice, as most are."""
+
+    def __init__(self, pattern: Pattern, mode: str) -> None:
+        self.pattern = pattern
+        self.mode = mode
+        self.unnoticed: set[_Write] = set()
+
+    def notices(self, write: _Write) -> bool:
+        if write in self.unnoticed:
+            return False
+        if _reaches(self.pattern, self.mode, write.labels, write.effect):
+            return True
+        if len(self.unnoticed) >= _REMEMBERED:
+            self.unnoticed.clear()
+        self.unnoticed.add(write)
+        return False
+
+
+_read_of = lru_cache(maxsize=_REMEMBERED)(_Read)
+_write_of = lru_cache(maxsize=_REMEMBERED)(_Write)
 
 
 class Claim:
@@ -101,8 +130,8 @@ class Claim:
         self.facts = dict.fromkeys(facts)
         self._new_locks = list(self.locks)
         self._new_facts = list(self.facts)
-        self._lock_index: _Index = {}
-        self._fact_index: _Index = {}
+        self._lock_index: dict[int, dict[_Read, list[Lock]]] = {}
+        self._fact_index: dict[int, dict[_Write, list[Fact]]] = {}
 
     def __bool__(self) -> bool:
         return bool(self.locks or self.facts)
@@ -124,40 +153,41 @@ class Claim:
         """One of these locks and a fact of `writer` that it would notice, if there are any."""
         if not (self.locks and writer.facts):
             return None
-        locks_by_node, facts_by_node = self._locks_by_node(), writer._facts_by_node()
-        for node_id in locks_by_node.keys() & facts_by_node.keys():
-            for (pattern, mode), locks in locks_by_node[node_id].items():
-                for (labels, effect), facts in facts_by_node[node_id].items():
-                    if not _reaches(pattern, mode, labels, effect):
-                        continue
-                    if mode != COMPARISON or effect not in (PRESENCE, VALUE):
-                        return locks[0], facts[0]
-                    if pair := next(_meeting(locks, facts), None):
+        if self._new_locks:
+            self._index_locks()
+        if writer._new_facts:
+            writer._index_facts()
+        for node_id in self._lock_index.keys() & writer._fact_index.keys():
+            writes = writer._fact_index[node_id]
+            for read, locks in self._lock_index[node_id].items():
+                if read.unnoticed.issuperset(writes):
+                    continue
+                for write in filter(read.notices, writes):
+                    if read.mode != COMPARISON or write.effect not in (PRESENCE, VALUE):
+                        return locks[0], writes[write][0]
+                    if pair := _meeting(locks, writes[write]):
                         return pair
         return None
 
     def conflicts(self, other: Claim) -> bool:
         return bool(self.observed(other) or other.observed(self))
 
-    def _locks_by_node(self) -> _Index:
-        index = self._lock_index
+    def _index_locks(self) -> None:
         for lock in self._new_locks:
+            read = _read_of(lock.pattern, lock.mode)
             for scope in lock.scopes:
-                index.setdefault(scope, {}).setdefault((lock.pattern, lock.mode), []).append(lock)
+                self._lock_index.setdefault(scope, {}).setdefault(read, []).append(lock)
         self._new_locks.clear()
-        return index
 
-    def _facts_by_node(self) -> _Index:
-        index = self._fact_index
+    def _index_facts(self) -> None:
         for fact in self._new_facts:
             for depth, node_id in enumerate(fact.ids):
-                key = fact.labels[depth:], fact.effect
-                index.setdefault(node_id, {}).setdefault(key, []).append(fact)
+                write = _write_of(fact.labels[depth:], fact.effect)
+                self._fact_index.setdefault(node_id, {}).setdefault(write, []).append(fact)
         self._new_facts.clear()
-        return index
 
 
-@lru_cache(maxsize=1 << 14)
+@lru_cache(maxsize=_REMEMBERED)
 def _reaches(pattern: Pattern, mode: str, labels: Labels, effect: str) -> bool:
     """Whether a lock could notice a fact, values aside. Both start at the lock's scope."""
     found = match(pattern, labels)
@@ -170,7 +200,7 @@ def _reaches(pattern: Pattern, mode: str, labels: Labels, effect: str) -> bool:
     return found.last and (effect == PRESENCE or mode != EXISTENCE)
 
 
-def _meeting(locks: list[Lock], facts: list[Fact]) -> Iterator[tuple[Lock, Fact]]:
+def _meeting(locks: list[Lock], facts: list[Fact]) -> tuple[Lock, Fact] | None:
     for fact in facts:
         for lock in locks:
             if fact.values is None or any(
@@ -178,7 +208,8 @@ def _meeting(locks: list[Lock], facts: list[Fact]) -> Iterator[tuple[Lock, Fact]
                 for comparison in lock.comparisons
                 for value in fact.values
             ):
-                yield lock, fact
+                return lock, fact
+    return None
 
 
 def _meets(value: str, name: str, operand: str | float) -> bool:

@@ -21,10 +21,11 @@ from relxml.store.view import View
 from relxml.txn.analysis import LockPlan, plan_locks
 from relxml.txn.claims import EXISTENCE, READ_EVERYTHING, Claim, Lock
 from relxml.txn.effects import Effects, effects_of
-from relxml.txn.facts import claim_for, existence_locks
+from relxml.txn.facts import claim_for
 from relxml.txn.observe import observations
 from relxml.txn.origins import CONTEXT
 from relxml.txn.patterns import DATABASE, collection_step, document_step
+from relxml.txn.places import existence_locks
 from relxml.txn.reads import Reads
 
 _instrumented: WeakKeyDictionary[Statement, tuple[LockPlan, Statement]] = WeakKeyDictionary()

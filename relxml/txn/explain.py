@@ -1,4 +1,4 @@
-"""The locks of a statement as text. It is evaluated to find them, but nothing is locked or changed."""
+"""The locks of a statement as text. It is evaluated for that, but locks and changes nothing."""
 
 from __future__ import annotations
 

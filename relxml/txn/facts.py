@@ -8,9 +8,9 @@ names, the content of whatever is removed, renamed or overwritten, and the names
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
-from typing import Final, NamedTuple
+from typing import Final
 
 from relxml.model.node import ANY_NODE, ATTRIBUTE, DOCUMENT, ELEMENT, END, TEXT, Event
 from relxml.model.qname import QName
@@ -33,14 +33,13 @@ from relxml.txn.claims import (
     Lock,
 )
 from relxml.txn.patterns import (
-    DATABASE,
-    DATABASE_LABEL,
     TEXT_LABEL,
-    Label,
     Labels,
+    Pattern,
     label_of,
     step_to,
 )
+from relxml.txn.places import Place, Places
 
 MOST_TARGETS: Final = 500
 """A statement with more writes to whole subtrees above them, until there are no more than this."""
@@ -53,45 +52,9 @@ _Outline = dict[Labels, set[str | None]]
 """The string values on each relative path of a subtree; `None` for one that is not known."""
 
 
-class Place(NamedTuple):
-    """The way from the database down to a node."""
-
-    ids: tuple[int, ...]
-    labels: Labels
-
-    @property
-    def parent(self) -> Place:
-        return Place(self.ids[:-1], self.labels[:-1])
-
-
 def claim_for(view: View, edits: Edits) -> Claim:
     """The facts and guards of `edits`, which refer to the state `view`."""
     return _Writes(view, edits).claim()
-
-
-def existence_locks(nodes: Iterable[StoredNode]) -> list[Lock]:
-    """Locks that notice when one of `nodes` is removed or renamed, with an ancestor or alone."""
-    ids: set[int] = set()
-    text_parents: set[int] = set()
-    for node in nodes:
-        for each in _way_up(node):
-            if each.node_id in ids:
-                break
-            ids.add(each.node_id)
-        if node.kind == TEXT and (parent := node.parent()):
-            text_parents.add(parent.node_id)
-    # Facts do not name text nodes: which of two survives a merge depends on the order of commits.
-    return [
-        Lock(tuple(sorted(scopes)), pattern, EXISTENCE)
-        for scopes, pattern in ((ids, ()), (text_parents, (step_to(TEXT_LABEL),)))
-        if scopes
-    ]
-
-
-def _way_up(node: StoredNode | None) -> Iterator[StoredNode]:
-    while node is not None:
-        yield node
-        node = node.parent()
 
 
 class _Writes:
@@ -100,9 +63,8 @@ class _Writes:
         self.edits = edits
         self.renames = dict(edits.renames)
         self.facts: list[Fact] = []
-        self.guards: defaultdict[Lock, set[int]] = defaultdict(set)
-        """The scopes of each lock, which is given without any."""
-        self.document_labels: dict[int, Label] = {}
+        self.guards: defaultdict[tuple[Pattern, str], set[int]] = defaultdict(set)
+        """The scopes of the lock with each pattern and mode."""
 
     def claim(self) -> Claim:
         edits = self.edits
@@ -115,16 +77,17 @@ class _Writes:
         located = self.view.locate(targets)
         nodes = {target: StoredNode(self.view, *where) for target, where in located.items()}
         if len(nodes) <= MOST_TARGETS:
-            self._describe(nodes)
-            written = list(nodes.values())
+            places = Places(self.view, nodes.values())
+            self._describe(nodes, {target: places.of(node) for target, node in nodes.items()})
         else:
             written = self._few_above(list(nodes.values()))
             if len(written) > MOST_TARGETS:
                 return Claim([READ_EVERYTHING], [WRITE_EVERYTHING])
+            places = Places(self.view, written)
             for node in written:
-                self._anything(self._place(node))
-        locks = [lock._replace(scopes=tuple(sorted(ids))) for lock, ids in self.guards.items()]
-        return Claim([*locks, *existence_locks(written)], self.facts)
+                self._anything(places.of(node))
+        locks = [Lock(tuple(sorted(ids)), *kind) for kind, ids in self.guards.items()]
+        return Claim(locks + places.existence_locks(), self.facts)
 
     def _few_above(self, nodes: Sequence[StoredNode]) -> list[StoredNode]:
         """Few nodes that have all of `nodes` below them, unless the documents are too many."""
@@ -136,9 +99,8 @@ class _Writes:
             level = Nodes.of(self.view, self.view.step(level, "parent", ANY_NODE))  # type: ignore[arg-type]
         return [*documents, *level]
 
-    def _describe(self, nodes: dict[int, StoredNode]) -> None:
+    def _describe(self, nodes: dict[int, StoredNode], places: dict[int, Place]) -> None:
         edits = self.edits
-        places = {target: self._place(node) for target, node in nodes.items()}
         for target, position, content in edits.inserts:
             place = places[target]
             self._add(place if position in ("first", "last") else place.parent, content)
@@ -155,18 +117,6 @@ class _Writes:
             self._set_value(places[target], nodes[target], value)
         for target, name in edits.renames:
             self._rename(places[target], nodes[target], name)
-
-    def _place(self, node: StoredNode) -> Place:
-        way = list(_way_up(node))[::-1]
-        document = way[0]
-        if document.node_id not in self.document_labels:
-            name = self.view.document_info(document.row).uri or ""
-            self.document_labels[document.node_id] = (DOCUMENT, "", name)
-        labels = [label_of(each.kind, each.name) for each in way[1:]]
-        return Place(
-            (DATABASE, *[each.node_id for each in way]),
-            (DATABASE_LABEL, self.document_labels[document.node_id], *labels),
-        )
 
     # One kind of edit each
 
@@ -240,17 +190,20 @@ class _Writes:
         self._fact(place, ANYTHING)
 
     def _fact(
-        self, place: Place, effect: str, path: Labels = (), values: Iterable[str | None] = (None,)
+        self,
+        place: Place,
+        effect: str,
+        path: Labels = (),
+        values: Collection[str | None] | None = None,
     ) -> None:
         """State a fact under the names that hold before the statement, and under those after."""
         ids, labels = place
         if len(ids) > _GREATEST_DEPTH:
             self._anything(Place(ids[:_GREATEST_DEPTH], labels[:_GREATEST_DEPTH]))
             return
-        known = [value for value in values if value is not None and len(value) <= _LONGEST_VALUE]
-        stated = tuple(sorted(known)) if len(known) == len(list(values)) else None
+        stated = None if values is None else _stated(values)
         self.facts.append(Fact(ids, labels + path, effect, stated))
-        if not self.renames.keys().isdisjoint(ids):
+        if self.renames and not self.renames.keys().isdisjoint(ids):
             renamed = [
                 label_of(label[0], self.renames[each]) if each in self.renames else label
                 for each, label in zip(ids, labels, strict=True)
@@ -258,11 +211,16 @@ class _Writes:
             self.facts.append(Fact(ids, (*renamed, *path), effect, stated))
 
     def _guard_content(self, place: Place) -> None:
-        self.guards[Lock((), (), CONTENT)].add(place.ids[-1])
+        self.guards[(), CONTENT].add(place.ids[-1])
 
     def _guard_attribute(self, element: Place, name: QName) -> None:
         step = step_to(label_of(ATTRIBUTE, name))
-        self.guards[Lock((), (step,), EXISTENCE)].add(element.ids[-1])
+        self.guards[(step,), EXISTENCE].add(element.ids[-1])
+
+
+def _stated(values: Collection[str | None]) -> tuple[str, ...] | None:
+    known = [value for value in values if value is not None and len(value) <= _LONGEST_VALUE]
+    return tuple(sorted(known)) if len(known) == len(values) else None
 
 
 def _outline(events: Iterable[Event]) -> _Outline | None:

@@ -15,7 +15,6 @@ from relxml.store.guide import GuidePath
 from relxml.store.node import StoredNode
 from relxml.store.view import View
 from relxml.txn.claims import COMPARISON, CONTENT, EXISTENCE, Comparison, Lock
-from relxml.txn.facts import existence_locks
 from relxml.txn.observe import Observations
 from relxml.txn.origins import CONTEXT, FETCHED, Lift, Operand, Source, Template
 from relxml.txn.patterns import (
@@ -27,6 +26,7 @@ from relxml.txn.patterns import (
     step_of,
     step_to,
 )
+from relxml.txn.places import existence_locks
 
 MOST_SCOPES: Final = 1000
 """A lock on more nodes is a lock on their paths in the DataGuide."""

@@ -26,7 +26,7 @@ def claim_for_document(view: View, name: str) -> Claim:
 
 
 def claim_for_derived(_: View) -> Claim:
-    """No document changes, so only what reads the database as a whole, as `ft:search` does, waits."""
+    """No document changes, so only a read of the whole database, such as `ft:search`, waits."""
     return Claim([], [Fact((DATABASE,), (DATABASE_LABEL,), MARKUP_BELOW)])
 
 

@@ -51,7 +51,8 @@ SMALL_CASES = {
     ),
     "two writes and a reader": (
         ["replace value of node //v with 1"],
-        ["replace value of node //v with 9", "count(//p[v > 7])"],
+        ["replace value of node //v with 9"],
+        ["count(//p[v > 7])"],
     ),
 }
 
@@ -103,7 +104,7 @@ def without_effect(effect):
     return lambda self, place, given, *rest: given == effect or fact(self, place, given, *rest)
 
 
-def without_new_names(self, place, effect, path=(), values=(None,), fact=facts._Writes._fact):
+def without_new_names(self, place, effect, path=(), values=None, fact=facts._Writes._fact):
     renames, self.renames = self.renames, {}
     fact(self, place, effect, path, values)
     self.renames = renames
