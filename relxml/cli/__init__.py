@@ -2,21 +2,43 @@
 
 from __future__ import annotations
 
-import io
+import gc
+import os
 import signal
 import sys
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main() -> None:
     """Run the command line and exit: with 0 if done, 1 if it failed, 2 for wrong usage."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # XML without a declaration is UTF-8, whatever the locale.
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
-    # Unwinding, rather than dying at once, removes temporary files.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit("Terminated."))
     try:
-        from relxml.cli.program import program
+        # Unwinding, rather than dying at once, removes temporary files.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit("Terminated."))
+        # Imports and rows make many objects and hardly a cycle, so searching for one is wasted.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        _prepare_streams()
+        from relxml.cli.program import run
 
-        program(prog_name="relxml")
+        status = run(sys.argv[1:])
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
     except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
         sys.exit("Aborted!")
+    gc.freeze()  # This spares the last search, as Python exits.
+    sys.exit(status)
+
+
+def _prepare_streams() -> None:
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115 (open until the end)
+    # XML without a declaration is UTF-8, whatever the locale. Buffered, whatever `python -u` says.
+    sys.stdout = open(  # noqa: SIM115 (open until the end)
+        sys.stdout.fileno(),
+        "w",
+        encoding="utf-8",
+        errors="backslashreplace",
+        newline="\n",
+        closefd=False,
+    )

@@ -5,13 +5,12 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import IO, TYPE_CHECKING, Any
 
-import click
-
 import relxml
-from relxml.errors import printable
+from relxml.cli.command import UsageError
+from relxml.errors import Error, printable
 
 if TYPE_CHECKING:
     from relxml import Database
@@ -33,9 +32,7 @@ def is_database(path: str) -> bool:
 def open_database(path: str, **options: Any) -> Database:
     """The database at `path`. Unlike `connect`, this does not turn a mistyped name into a file."""
     if path != _MEMORY and not os.path.exists(path):
-        raise click.ClickException(
-            f"there is no database {printable(path)}; `relxml load` creates one"
-        )
+        raise Error(f"there is no database {printable(path)}; `relxml load` creates one")
     return relxml.connect(path, **options)
 
 
@@ -50,7 +47,7 @@ def rereadable(path: str) -> Iterator[str]:
 
     with tempfile.TemporaryDirectory(prefix="relxml-") as folder:
         copy = os.path.join(folder, "stdin")
-        with click.open_file(path, "rb") as source, open(copy, "wb") as target:
+        with _reading(path) as source, open(copy, "wb") as target:
             shutil.copyfileobj(source, target)
         try:
             yield copy
@@ -60,11 +57,15 @@ def rereadable(path: str) -> Iterator[str]:
             raise
 
 
+def _reading(path: str) -> AbstractContextManager[IO[bytes]]:
+    return nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb")
+
+
 def check_distinct(source: str, output: str | None) -> None:
     """Refuse to write a result over the file that it comes from."""
     exist = output is not None and os.path.isfile(output) and os.path.isfile(source)
     if exist and os.path.samefile(source, str(output)):
-        raise click.UsageError(f"the output would overwrite {printable(source)}")
+        raise UsageError(f"the output would overwrite {printable(source)}")
 
 
 @contextmanager

@@ -11,14 +11,14 @@ from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import click
-
+from relxml.cli.messages import tell
 from relxml.errors import Error, printable
 
 if TYPE_CHECKING:
     from relxml import Database
 
-_PREFIX = r"(?<![\w.-])([^\W\d][\w.-]*+):(?=[^\W\d]|\*)"
+_PREFIXED_NAME = r"(?<![\w.-])([\w.-]++):(?:\*|\w[\w.-]*+(\s*[(#])?)"
+_SCHEMA_PREFIXES = ("xml", "xs")
 _NOT_A_PATH = r"""(?s)"[^"]*"|'[^']*'|\(:.*?:\)|</?[\w:.-]+|Q\{[^}]*\}[\w.-]+"""
 _BARE_NAME = r"(?<![\w.@$?-])(?<![\w*]:)[^\W\d][\w.-]*+(?![:#]|\s*[({])"
 _NS_OPTION = "--ns '={}'"
@@ -40,10 +40,15 @@ class Vocabulary:
         raise NotImplementedError
 
     def namespaces(self, text: str, given: dict[str, str]) -> dict[str, str]:
-        """`given`, and the root's bindings for the other prefixes that `text` uses."""
+        """`given`, and the root's bindings for the other prefixes that `text` uses.
+
+        A prefix that XQuery has too, such as `math`, is XQuery's if a function is called with it.
+        """
         from relxml.syntax.names import PREDECLARED_NAMESPACES
 
-        wanted = set(re.findall(_PREFIX, text)) - given.keys() - PREDECLARED_NAMESPACES.keys()
+        names = re.findall(_PREFIXED_NAME, text)
+        taken = {prefix for prefix, call in names if call and prefix in PREDECLARED_NAMESPACES}
+        wanted = {prefix for prefix, _ in names}.difference(given, taken, _SCHEMA_PREFIXES)
         return {p: self.root_bindings[p] for p in wanted if p in self.root_bindings} | given
 
     def warn_of_trap(self, text: str, given: dict[str, str], fix: str = _NS_OPTION) -> None:
@@ -54,10 +59,9 @@ class Vocabulary:
             if uri := self.hidden_namespace(name):
                 uri = printable(uri)
                 option = fix.format(uri.replace("'", "'\\''"))
-                click.echo(
+                tell(
                     f"Hint: `{name}` matches nothing, because those elements are in the namespace "
-                    f"{uri}\n  Use {option} or write *:{name}",
-                    err=True,
+                    f"{uri}\n  Use {option} or write *:{name}"
                 )
                 return
 

@@ -1,128 +1,144 @@
-"""Options that several commands share. Each arrives as the API's keyword of the same name."""
+"""Arguments that several commands share. Each arrives as the API's keyword of the same name."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+import os
+from argparse import Action, ArgumentTypeError, Namespace
+from typing import Any
 
-import click
-
+from relxml.cli.command import Argument, operand, option
 from relxml.limits import Limits
 from relxml.model.items import Untyped
-
-_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 RECORD_FORMATS = ("json", "jsonl", "csv", "table")
 FORMATS = ("xml", "text", *RECORD_FORMATS)
 
 
-def pairs(
-    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
-) -> dict[str, str]:
-    """The callback for a repeated `NAME=VALUE`."""
-    for text in texts:
-        if "=" not in text:
-            raise click.BadParameter(f"{text!r} has no '='")
-    return dict(text.partition("=")[::2] for text in texts)
+def pair(text: str) -> tuple[str, str]:
+    """The two sides of `NAME=VALUE`."""
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} has no '='")
+    return name, value
 
 
-def _variables(
-    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
-) -> dict[str, Untyped]:
-    values = pairs(context, option, texts)
-    return {name.removeprefix("$"): Untyped(value) for name, value in values.items()}
+def _variable(text: str) -> tuple[str, Untyped]:
+    name, value = pair(text)
+    return name.removeprefix("$"), Untyped(value)
 
 
-def _limits(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Limits:
-    limits = {}
-    for name, value in pairs(context, option, texts).items():
-        if name not in Limits._fields:
-            raise click.BadParameter(f"{name!r} is not one of {', '.join(Limits._fields)}")
-        limits[name] = click.IntRange(min=1)(value, option, context)
-    return Limits(**limits)
+def _limit(text: str) -> tuple[str, int]:
+    name, value = pair(text)
+    if name not in Limits._fields:
+        raise ArgumentTypeError(f"{name!r} is not one of {', '.join(Limits._fields)}")
+    digits = value.replace("_", "").replace(",", "")
+    if not digits.isdecimal() or not int(digits):
+        raise ArgumentTypeError(f"{value!r} is not a positive integer")
+    return name, int(digits)
 
 
-def _together(*decorators: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
-    def apply(command: _Command) -> _Command:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
+def _seconds(text: str) -> float:
+    try:
+        if float(text) > 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a positive number")
 
-    return apply
+
+def _folder(path: str) -> str:
+    if not os.path.isdir(path):
+        raise ArgumentTypeError(f"there is no folder {path!r}")
+    return path
 
 
-def format_option(
-    default: str | None, choices: tuple[str, ...] = FORMATS
-) -> Callable[[_Command], _Command]:
-    return click.option(
+class _Bind(Action):
+    """Adds a pair to a dict."""
+
+    def __call__(self, parser: object, given: Namespace, pair: Any, name: object = None) -> None:
+        setattr(given, self.dest, getattr(given, self.dest) | dict([pair]))
+
+
+class _SetLimit(Action):
+    def __call__(self, parser: object, given: Namespace, pair: Any, name: object = None) -> None:
+        given.limits = given.limits._replace(**dict([pair]))
+
+
+def format_name(default: str | None, choices: tuple[str, ...] = FORMATS) -> Argument:
+    return option(
         "--format",
-        "format_name",
-        type=click.Choice(choices),
+        dest="format_name",
+        metavar="FORMAT",
+        choices=choices,
         default=default,
-        help="How to write the result." + (f" The default is {default}." if default else ""),
+        help=f"one of {', '.join(choices)}" + (f"; the default is {default}" if default else ""),
     )
 
 
-database_argument = click.argument("database", metavar="DB")
-doc_option = click.option("--doc", metavar="NAME", help="The document to start from.")
-output_option = click.option(
-    "-o", "--output", metavar="OUT", help="Write to this file, which is replaced only on success."
+DATABASE = operand("database", "DB")
+DOC = option("--doc", metavar="NAME", help="the document to start from")
+OUTPUT = option(
+    "-o", "--output", metavar="OUT", help="write to this file, which is replaced only on success"
 )
-namespace_option = click.option(
+NAMESPACES = option(
     "--ns",
-    "namespaces",
+    dest="namespaces",
     metavar="PREFIX=URI",
-    multiple=True,
-    callback=pairs,
-    help="Bind a prefix; =URI sets the default element namespace.",
+    type=pair,
+    action=_Bind,
+    default={},
+    help="bind a prefix; =URI sets the default element namespace",
 )
-limit_option = click.option(
+LIMITS = option(
     "--limit",
-    "limits",
+    dest="limits",
     metavar="NAME=VALUE",
-    multiple=True,
-    callback=_limits,
-    help=f"Set a limit: {', '.join(Limits._fields)}.",
+    type=_limit,
+    action=_SetLimit,
+    default=Limits(),
+    help=f"set a limit: {', '.join(Limits._fields)}",
 )
-expression_arguments = _together(
-    click.argument("expression", metavar="[EXPR]", required=False),
-    click.option(
-        "-f", "--file", metavar="FILE", help="Read EXPR from a file; - is standard input."
-    ),
+EXPRESSION = (
+    operand("expression", "EXPR", nargs="?"),
+    option("-f", "--file", metavar="FILE", help="read EXPR from a file; - is standard input"),
 )
-reading_options = _together(
-    click.option(
+READING = (
+    option(
         "--dtd",
-        type=click.Path(exists=True),
-        help="The DTD to use, or a folder that holds the one that the XML names.",
+        metavar="PATH",
+        help="the DTD to use, or a folder that holds the one that the XML names",
     ),
-    click.option(
-        "--external-entities", is_flag=True, help="Let the XML include local files as entities."
+    option(
+        "--external-entities",
+        action="store_true",
+        help="let the XML include local files as entities",
     ),
 )
-statement_options = _together(
-    click.option(
+STATEMENT = (
+    option(
         "--var",
-        "variables",
+        dest="variables",
         metavar="NAME=VALUE",
-        multiple=True,
-        callback=_variables,
-        help="Bind $NAME to an untyped value.",
+        type=_variable,
+        action=_Bind,
+        default={},
+        help="bind $NAME to an untyped value",
     ),
-    namespace_option,
-    click.option(
+    NAMESPACES,
+    option(
         "--timeout",
         metavar="SECONDS",
-        type=click.FloatRange(min=0, min_open=True),
-        help="Cancel a statement that runs for longer.",
+        type=_seconds,
+        help="cancel a statement that runs for longer",
     ),
-    click.option(
+    option(
         "--file-root",
-        "file_roots",
+        dest="file_roots",
         metavar="FOLDER",
-        multiple=True,
-        type=click.Path(exists=True, file_okay=False),
-        help="Let statements use files here too, besides the working directory and FILE's folder.",
+        type=_folder,
+        action="append",
+        default=[],
+        help="let statements use files here, besides the working directory and FILE's folder",
     ),
-    limit_option,
+    LIMITS,
 )

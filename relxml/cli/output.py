@@ -1,27 +1,25 @@
-"""Writing a result in one of the output formats, an item at a time."""
+"""Writing a result in one of the output formats, in constant memory."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
-from relxml.errors import printable
+from relxml.cli.messages import inert
+from relxml.cli.results import Items
 from relxml.model.atomic import is_atomic, to_string
-from relxml.model.items import Item
+from relxml.model.items import Item, Value
 from relxml.model.node import ATTRIBUTE, NAMESPACE, Node
+from relxml.xmlio.serialize import serialize_pieces, write
+from relxml.xmlio.serialize.chunks import joined_markup
 
-_TERMINAL_CONTROL = "[\x00-\x08\x0b-\x1f\x7f-\x9f]"
+_NODES_AT_ONCE = 512
 
 
-def write_items(
-    items: Iterable[Item], format_name: str, serialization: Mapping[str, Any], file: IO[bytes]
-) -> None:
-    """Write `items`. A query's own `serialization` parameters decide what the format xml is."""
-    if format_name == "xml" and serialization:
-        from relxml.xmlio.serialize import write
-
-        write(items, serialization, file)
+def write_items(items: Items, format_name: str, file: IO[bytes]) -> None:
+    """Write `items`. A query's own serialization parameters decide what the format xml is."""
+    if format_name == "xml" and items.serialization and not file.isatty():
+        write(items, items.serialization, file)
     else:
         write_text(result_pieces(items, format_name, file.isatty()), file)
 
@@ -41,33 +39,47 @@ def write_text(pieces: Iterable[str], file: IO[bytes]) -> None:
             file.flush()
 
 
-def inert(text: str) -> str:
-    """`text` with escapes for the characters that a terminal would act on, but for its layout."""
-    return re.sub(_TERMINAL_CONTROL, lambda match: printable(match[0]), text.replace("\r\n", "\n"))
+def result_pieces(items: Items, format_name: str, terminal: bool) -> Iterator[str]:
+    if format_name == "xml" and items.serialization:
+        yield from serialize_pieces(items, items.serialization)
+        yield "\n"
+    elif format_name in ("xml", "text"):
+        for chunk in items.chunks():
+            yield from _xml_lines(chunk) if format_name == "xml" else _text_lines(chunk)
+    else:
+        from relxml.cli.record_formats import item_records, record_pieces
+
+        yield from record_pieces(item_records(items), format_name, terminal)
 
 
-def result_pieces(items: Iterable[Item], format_name: str, terminal: bool) -> Iterator[str]:
-    if format_name in ("xml", "text"):
-        return _lines(items, markup=format_name == "xml")
-    from relxml.cli.record_formats import item_records, record_pieces
-
-    return record_pieces(item_records(items), format_name, terminal)
-
-
-def _lines(items: Iterable[Item], markup: bool) -> Iterator[str]:
-    for item in items:
+def _xml_lines(chunk: Value) -> Iterator[str]:
+    markup = joined_markup(chunk, "\n")
+    if markup is not None:
+        yield from markup
+        yield "\n"
+        return
+    for item in chunk:
         if is_atomic(item):
             yield to_string(item) + "\n"
-        elif isinstance(item, Node) and not markup:
-            yield item.string_value() + "\n"
         else:
             yield from _serialized(item)
             yield "\n"
 
 
-def _serialized(item: Item) -> Iterator[str]:
-    from relxml.xmlio.serialize import serialize_pieces
+def _text_lines(chunk: Value) -> Iterator[str]:
+    if hasattr(chunk, "strings"):
+        for start in range(0, len(chunk), _NODES_AT_ONCE):
+            column: Any = chunk[start : start + _NODES_AT_ONCE]
+            yield "\n".join(column.strings()) + "\n"
+        return
+    for item in chunk:
+        if isinstance(item, Node):
+            yield item.string_value() + "\n"
+        else:
+            yield from _xml_lines((item,))
 
+
+def _serialized(item: Item) -> Iterator[str]:
     if isinstance(item, Node) and item.kind not in (ATTRIBUTE, NAMESPACE):
         return serialize_pieces((item,), {})
     return serialize_pieces((item,), {"method": "adaptive"})

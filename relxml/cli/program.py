@@ -1,4 +1,4 @@
-"""The group of all commands, and the one place where failures become messages.
+"""The table of all commands, and the one place where failures become messages.
 
 A command's module is imported only when that command is wanted, which keeps start-up short.
 """
@@ -8,13 +8,14 @@ from __future__ import annotations
 import importlib
 import os
 import sys
-from typing import Any
+from collections.abc import Sequence
 
-import click
+import relxml
+from relxml.cli.command import Command, UsageError
+from relxml.cli.messages import report, tell
+from relxml.errors import Error
 
-from relxml.errors import Error, printable
-
-_MODULES = {
+COMMANDS = {
     "load": "documents",
     "list": "documents",
     "guide": "guide",
@@ -32,30 +33,75 @@ _MODULES = {
     "backup": "maintenance",
     "locks": "maintenance",
 }
+_USAGE = "COMMAND [ARGUMENT]..."
+_HELP = """\
+usage: relxml {usage}
+
+An XML database in one SQLite file, with XQuery 3.1 and XQuery Update.
+
+commands:
+{commands}
+
+options:
+  -h, --help  show this help; after a command, show its own
+  --version   show the version
+
+Example:
+  relxml load shop.db shop.xml
+  relxml guide shop.db
+  relxml query shop.db '//item[price < 10]' --format table"""
 
 
-class _Program(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_MODULES)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _MODULES:
-            return None
-        module = importlib.import_module(f"relxml.cli.commands.{_MODULES[cmd_name]}")
-        command: click.Command = getattr(module, f"{cmd_name}_command")
-        return command
-
-    def invoke(self, ctx: click.Context) -> Any:
+def run(words: Sequence[str]) -> int:
+    """Run the command that `words` spell, and give its exit status."""
+    try:
         try:
-            try:
-                return super().invoke(ctx)
-            finally:
-                _flush_stdout()
-        except BrokenPipeError:
-            # The reader, such as `head`, has had all that it wanted.
-            ctx.exit(0)
-        except (Error, OSError, MemoryError) as error:
-            raise click.ClickException(_describe(error)) from None
+            return _dispatch(words)
+        finally:
+            _flush_stdout()
+    except BrokenPipeError:
+        # The reader, such as `head`, has had all that it wanted.
+        return 0
+    except UsageError as error:
+        known = words[0] in COMMANDS
+        program = f"relxml {words[0]}" if known else "relxml"
+        usage = _command(words[0]).usage if known else _USAGE
+        tell(f"usage: {program} {usage}\nTry '{program} --help' for more.\n")
+        report(error)
+        return 2
+    except (Error, OSError, MemoryError) as error:
+        report(error)
+        return 1
+
+
+def _dispatch(words: Sequence[str]) -> int:
+    if not words:
+        tell(_help())
+        return 2
+    if words[0] in COMMANDS:
+        return _command(words[0]).run(words[1:])
+    if words[0] in ("-h", "--help"):
+        print(_help())
+    elif words[0] == "--version":
+        print(f"relxml {relxml.__version__}")
+    else:
+        from difflib import get_close_matches
+
+        guess = "".join(f"; is it {name}?" for name in get_close_matches(words[0], COMMANDS, 1))
+        raise UsageError(f"there is no command {words[0]!r}{guess}")
+    return 0
+
+
+def _command(name: str) -> Command:
+    module = importlib.import_module(f"relxml.cli.commands.{COMMANDS[name]}")
+    command: Command = getattr(module, f"{name}_command")
+    return command
+
+
+def _help() -> str:
+    summaries = {name: _command(name).docstring.partition("\n")[0] for name in COMMANDS}
+    lines = (f"  {name:<8} {summary}" for name, summary in summaries.items())
+    return _HELP.format(usage=_USAGE, commands="\n".join(lines))
 
 
 def _flush_stdout() -> None:
@@ -65,25 +111,3 @@ def _flush_stdout() -> None:
         # Python flushes once more as it exits, and would print that failure itself.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, MemoryError):
-        return "out of memory"
-    if isinstance(error, OSError):
-        place = f"{printable(str(error.filename))}: " if error.filename else ""
-        return f"{place}{error.strerror or error}"
-    return str(error)
-
-
-@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="relxml", message="relxml %(version)s")
-def program() -> None:
-    """An XML database in one SQLite file, with XQuery 3.1 and XQuery Update.
-
-    \b
-    Example:
-      relxml load shop.db shop.xml
-      relxml guide shop.db
-      relxml query shop.db '//item[price < 10]' --format table
-    """

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
-from relxml.model.items import Item
+from relxml.model.items import Item, Value
+from relxml.model.node import ELEMENT, Node
 
 if TYPE_CHECKING:
     from relxml import Result
@@ -17,11 +18,15 @@ class Items:
 
     def __init__(self, result: Result) -> None:
         self.serialization = result._serialization
-        self._rest = iter(result._items())
+        self._rest = filter(None, result._chunks())
         self._first = list(islice(self._rest, 2))
 
-    def __iter__(self) -> Iterator[Item]:
+    def chunks(self) -> Iterator[Value]:
+        """The items in parts, none of them empty. A column of stored nodes stays one."""
         return chain(self._first, self._rest)
+
+    def __iter__(self) -> Iterator[Item]:
+        return chain.from_iterable(self.chunks())
 
     @property
     def is_empty(self) -> bool:
@@ -29,5 +34,10 @@ class Items:
 
     @property
     def found_nothing(self) -> bool:
-        """Whether the result is empty, or is what `count`, `exists` or `string` make of that."""
-        return self.is_empty or (len(self._first) == 1 and self._first[0] in (0, ""))
+        """Whether the result is empty, or what `count`, `string` or `<a>{...}</a>` make of that."""
+        items = list(islice(chain.from_iterable(self._first), 2))
+        if len(items) != 1:
+            return not items
+        if isinstance(items[0], Node):
+            return items[0].kind == ELEMENT and not any(True for _ in items[0].axis("child"))
+        return items[0] in (0, "")

@@ -4,40 +4,41 @@ from __future__ import annotations
 
 import os
 import sys
-from pathlib import Path
-from typing import NamedTuple
 
-import click
-
-from relxml.errors import printable
+from relxml.cli.command import UsageError
+from relxml.errors import Error, printable
+from relxml.xmlio.file_access import file_uri
 
 
-class Statement(NamedTuple):
-    text: str
-    path: Path | None = None
-    """The file that it was read from."""
-
-    @property
-    def folder(self) -> Path:
-        return self.path.parent if self.path else Path.cwd()
-
-    @property
-    def base_uri(self) -> str:
-        return self.path.as_uri() if self.path else self.folder.as_uri().removesuffix("/") + "/"
+class Statement:
+    def __init__(self, text: str, path: str | None = None) -> None:
+        self.text = text
+        self.path = path
+        """The file that it was read from."""
+        self.folder = os.path.dirname(path) if path else os.getcwd()
+        self.base_uri = file_uri(path) if path else file_uri(self.folder).removesuffix("/") + "/"
 
 
 def read_statement(file: str) -> Statement:
     """The statement in `file`, or on standard input if that is `-`."""
-    path = None if file == "-" else Path(os.path.abspath(file))
-    data = sys.stdin.buffer.read() if path is None else Path(file).read_bytes()
+    if file == "-":
+        return Statement(decoded(sys.stdin.buffer.read(), "<stdin>"))
+    with open(file, "rb") as opened:
+        return Statement(decoded(opened.read(), file), os.path.abspath(file))
+
+
+def decoded(data: bytes, label: str) -> str:
     # Windows PowerShell writes UTF-16 with a byte-order mark.
-    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8"
     try:
-        return Statement(data.decode(encoding), path)
+        text = data.decode(encoding).removeprefix("\ufeff")
     except UnicodeDecodeError as error:
-        raise click.ClickException(
-            f"{printable(file)}: byte {error.start} cannot be decoded; save the file as UTF-8"
-        ) from None
+        line = data.count(b"\n", 0, error.start) + 1
+    else:
+        if "\0" not in text:
+            return text
+        line = 1
+    raise Error(f"{printable(label)}, line {line}: this is not UTF-8; save the file in UTF-8")
 
 
 def one_statement(source: str, expression: str | None, file: str | None) -> Statement:
@@ -45,15 +46,15 @@ def one_statement(source: str, expression: str | None, file: str | None) -> Stat
     if expression is not None and file is None:
         return Statement(expression)
     if file is None or expression is not None:
-        raise click.UsageError("give either EXPR or -f FILE")
+        raise UsageError("give either EXPR or -f FILE")
     check_standard_input(source, file)
     return read_statement(file)
 
 
 def check_standard_input(*arguments: str) -> None:
     if arguments.count("-") > 1:
-        raise click.UsageError("only one argument can be -, the standard input")
+        raise UsageError("only one argument can be -, the standard input")
 
 
-def file_roots(statements: list[Statement], others: tuple[str, ...]) -> list[Path]:
-    return [Path.cwd(), *(statement.folder for statement in statements), *map(Path, others)]
+def file_roots(statements: list[Statement], others: list[str]) -> list[str]:
+    return [os.getcwd(), *(statement.folder for statement in statements), *others]

@@ -1,23 +1,36 @@
 """Which files the text of a query may touch.
 
 A path is judged after `..` and symbolic links are resolved. No URI leads to the network.
+Most queries touch no file, so `pathlib` and `urllib` are imported only by those that do.
 """
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
-from typing import TypeAlias
-from urllib.parse import unquote, urljoin, urlsplit
+from typing import TYPE_CHECKING, TypeAlias
 
 from relxml.errors import QueryError, printable
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 
 
+def file_uri(path: str) -> str:
+    """The URI of an absolute path."""
+    if path.isascii() and all(character.isalnum() or character in "/._-" for character in path):
+        return f"file://{path}"
+    from pathlib import Path
+
+    return Path(path).as_uri()
+
+
 def local_path(uri: str) -> str | None:
     """The path that a `file:` URI or a relative reference names; `None` for any other URI."""
+    from urllib.parse import unquote, urlsplit
+
     if os.path.splitdrive(uri)[0]:
         return uri
     try:
@@ -34,6 +47,8 @@ def local_path(uri: str) -> str | None:
 
 def real_path(path: AnyPath) -> Path:
     """`path` made absolute, without `..` and symbolic links."""
+    from pathlib import Path
+
     return Path(os.path.realpath(path))
 
 
@@ -45,11 +60,14 @@ class FileAccess:
     ) -> None:
         if isinstance(roots, str | os.PathLike):
             roots = [roots]
-        self.roots = tuple(real_path(root) for root in roots or ())
+        self.roots = tuple(os.path.realpath(root) for root in roots or ())
         self.aliases = dict(aliases or {})
 
     def resolve(self, uri: str, base_uri: str | None = None, code: str = "FODC0002") -> Path:
         """The file that `uri` names, which need not exist. A refusal is the error `code`."""
+        from pathlib import Path
+        from urllib.parse import urljoin
+
         try:
             absolute = urljoin(base_uri, uri) if base_uri else uri
         except ValueError:
@@ -67,6 +85,6 @@ class FileAccess:
             raise QueryError(
                 code,
                 f"the file '{printable(written)}' is outside the folders that queries may use; "
-                "add its folder to file_roots",
+                "add its folder with file_roots=... or --file-root",
             )
         return path

@@ -1,10 +1,13 @@
 """Runs the command line in a temporary folder that holds a small document and its database."""
 
+import io
+import sys
+from typing import NamedTuple
+
 import pytest
-from click.testing import CliRunner
 
 import relxml
-from relxml.cli.program import program
+from relxml.cli import program
 
 SHOP = (
     "<shop>"
@@ -12,6 +15,11 @@ SHOP = (
     '<item id="i2"><name>Cups &amp; saucers</name><price>12</price></item>'
     "</shop>"
 )
+
+
+class Output(NamedTuple):
+    stdout: str
+    stderr: str
 
 
 @pytest.fixture
@@ -25,12 +33,18 @@ def shop(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def run(shop):
+def run(shop, monkeypatch, capsys):
     """Runs a command in this process, and checks its exit status."""
 
-    def run(*arguments, input=None, status=0):
-        result = CliRunner().invoke(program, arguments, input=input, catch_exceptions=False)
-        assert result.exit_code == status, result.stderr
-        return result
+    def run(*arguments, input="", status=0):
+        data = io.BytesIO(input.encode() if isinstance(input, str) else input)
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(data))
+        try:
+            actual = program.run(arguments)
+        except SystemExit as exit:
+            actual = exit.code
+        output = Output(*capsys.readouterr())
+        assert actual == status, output.stderr
+        return output
 
     return run

@@ -9,10 +9,9 @@ from contextlib import closing
 import pytest
 
 import relxml
-from relxml.cli.program import program
+from relxml.cli.program import COMMANDS
 from tests.shared_data import PROJECT
 
-COMMANDS = program.list_commands(None)
 each_source = pytest.mark.parametrize("source", ["shop.db", "shop.xml"])
 
 
@@ -44,6 +43,9 @@ def test_the_manual_has_the_command(command):
         (["$text", "--var", "text=a='b'"], "a='b'\n"),
         (["declare option output:method 'json'; [count(//item)]"], "[2]"),
         (["//nothing"], ""),
+        (["--format", "text", "//item/(@id, name/text())"], "i1\nGreen tea\ni2\nCups & saucers\n"),
+        (["//name/text()"], "Green tea\nCups &amp; saucers\n"),
+        (["--", "-count(//item)"], "-2\n"),
     ],
 )
 def test_query(run, source, arguments, expected):
@@ -71,7 +73,7 @@ def test_query(run, source, arguments, expected):
         ("query - -f -", 2, "only one argument can be -"),
         ("query shop.db 1 --var n", 2, "has no '='"),
         ("query shop.db 1 --limit size=1", 2, "not one of depth"),
-        ("query shop.db 1 --limit depth=deep", 2, "not a valid integer"),
+        ("query shop.db 1 --limit depth=deep", 2, "not a positive integer"),
         ("query shop.db 1 -o shop.db", 2, "would overwrite"),
         ("export shop.db shop.xml -o shop.db", 2, "would overwrite"),
         ("backup shop.db ./shop.db", 2, "would overwrite"),
@@ -82,7 +84,13 @@ def test_query(run, source, arguments, expected):
         ("edit shop.db -e '()' --in-place", 2, "relxml update"),
         ("table shop.db items", 2, "COLUMN=EXPR"),
         ("index shop.db --drop", 2, "needs the PATH"),
-        ("unknown", 2, "No such command"),
+        ("unknown", 2, "there is no command"),
+        ("qeury", 2, "is it query?"),
+        ("", 2, "commands:"),
+        ("query shop.db 1 --form csv", 2, "unrecognized arguments: --form"),
+        ("query shop.db 1 --timeout nan", 2, "not a positive number"),
+        ("table shop.db t //item a=name a=price", 2, "the same name"),
+        ("drop shop.db shop.xml other", 1, "other"),
     ],
 )
 def test_mistake(run, shop, arguments, status, message):
@@ -141,7 +149,7 @@ def test_update_backup_and_drop(run):
 
 def test_check_fails_on_damage(run):
     with closing(sqlite3.connect("shop.db")) as connection, connection:
-        connection.execute("UPDATE rid_size_level SET level = 9 WHERE level = 2")
+        connection.execute("UPDATE page_slot SET level = 9 WHERE level = 2")
     assert "is damaged" in run("check", "shop.db", status=1).stderr
 
 

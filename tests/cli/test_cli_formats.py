@@ -49,7 +49,7 @@ ROWS = "map {'a': 1, 'b': ('x', 'y')}, map {'a': 10.50, 'c': true()}"
 @pytest.mark.parametrize(
     ("query", "format_name", "expected"),
     [
-        (ROWS, "csv", "a,b,c\n1,x; y,\n10.5,,true\n"),
+        (ROWS, "csv", "a,b,c\r\n1,x; y,\r\n10.5,,true\r\n"),
         (ROWS, "jsonl", '{"a": 1, "b": ["x", "y"]}\n{"a": 10.5, "c": true}\n'),
         (ROWS, "json", '[{"a": 1, "b": ["x", "y"]},\n {"a": 10.5, "c": true}]\n'),
         (ROWS, "table", "   a  b     c\n----  ----  ----\n   1  x; y\n10.5        true\n"),
@@ -60,7 +60,7 @@ ROWS = "map {'a': 1, 'b': ('x', 'y')}, map {'a': 10.50, 'c': true()}"
             "jsonl",
             '{"value": "INF"}\n{"value": "2020-01-02Z"}\n',
         ),
-        ("map {'a': map {'b': [1]}}", "csv", 'a\n"{""b"": [1]}"\n'),
+        ("map {'a': map {'b': [1]}}", "csv", 'a\r\n"{""b"": [1]}"\r\n'),
         ("'a&#10;b&#x9B;'", "table", "value\n--------\na\\nb\\x9b\n"),
         ("['日本', 'x'], ['a', 'y']", "table", "1     2\n----  -\n日本  x\na     y\n"),
     ],

@@ -11,7 +11,7 @@ import pytest
         ("for $n in 1 to 2\nwhere $n > 1\nreturn $n\n3", "2\n3\n"),
         ("//item\n  /name\n[. = 'Green tea']\n", "<name>Green tea</name>\n"),
         ("declare variable $a := 1;\n\n$a + 1;\n", "2\n"),
-        ("(: a\n comment :)\n'x;\ny'\n<a>\n</a>\n(: end :)", "x;\ny\n<a>\n</a>\n"),
+        ("(: a\n comment :)\n'x;\ny'\n<a>\nb</a>\n(: end :)", "x;\ny\n<a>\nb</a>\n"),
         ("BEGIN\ndelete node //item\ncount(//item)\nROLLBACK\ncount(//item)", "0\n2\n"),
         ("BEGIN;\ndelete node //item[1];\nCOMMIT;\ncount(//item);", "1\n"),
         (".format jsonl\n.list\n.doc shop.xml\n1\n.quit\n2", 'shop.xml\n{"value": 1}\n'),

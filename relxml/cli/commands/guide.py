@@ -5,9 +5,8 @@ from __future__ import annotations
 import sys
 from typing import Any
 
-import click
-
 from relxml.cli import options
+from relxml.cli.command import command, operand
 from relxml.cli.files import is_database, open_database
 from relxml.cli.guide_tree import guide_lines
 from relxml.cli.output import write_records, write_text
@@ -15,12 +14,14 @@ from relxml.cli.progress import progress_bar
 from relxml.limits import Limits
 
 
-@click.command("guide")
-@click.argument("source", metavar="DB-OR-XML")
-@options.doc_option
-@options.format_option(None, options.RECORD_FORMATS)
-@options.reading_options
-@options.limit_option
+@command(
+    "DB-OR-XML [OPTION]...",
+    operand("source", "DB-OR-XML"),
+    options.DOC,
+    options.format_name(None, options.RECORD_FORMATS),
+    *options.READING,
+    options.LIMITS,
+)
 def guide_command(
     source: str, doc: str | None, format_name: str | None, limits: Limits, **reading: Any
 ) -> None:
@@ -28,7 +29,6 @@ def guide_command(
 
     Each path can be pasted into a query. An XML file is loaded into a temporary database first.
 
-    \b
     Example:
       relxml guide shop.db
     """
@@ -42,5 +42,5 @@ def guide_command(
     if format_name is None:
         write_text(guide_lines(entries, sys.stdout.isatty()), sys.stdout.buffer)
     else:
-        rows = [{"path": e.path, "count": e.count, "samples": list(e.samples)} for e in entries]
+        rows = ({"path": e.path, "count": e.count, "samples": list(e.samples)} for e in entries)
         write_records(rows, format_name, sys.stdout.buffer)

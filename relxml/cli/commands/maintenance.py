@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import sys
 
-import click
-
 from relxml.cli import options
+from relxml.cli.command import command, operand
 from relxml.cli.files import check_distinct, open_database
 from relxml.cli.output import write_records
-from relxml.errors import printable
+from relxml.errors import Error, printable
 
 
-@click.command("check")
-@options.database_argument
+@command("DB", options.DATABASE)
 def check_command(database: str) -> None:
     """Verify the stored structure: print "ok", or each problem and fail.
 
-    \b
     Example:
       relxml check shop.db
     """
@@ -26,15 +23,13 @@ def check_command(database: str) -> None:
     for line in problems or ["ok"]:
         print(printable(str(line)))
     if problems:
-        raise click.ClickException(f"{printable(database)} is damaged")
+        raise Error(f"{printable(database)} is damaged")
 
 
-@click.command("vacuum")
-@options.database_argument
+@command("DB", options.DATABASE)
 def vacuum_command(database: str) -> None:
     """Give a database's free space back to the file system.
 
-    \b
     Example:
       relxml vacuum shop.db
     """
@@ -42,13 +37,10 @@ def vacuum_command(database: str) -> None:
         db.vacuum()
 
 
-@click.command("backup")
-@options.database_argument
-@click.argument("target", metavar="OUT")
+@command("DB OUT", options.DATABASE, operand("target", "OUT"))
 def backup_command(database: str, target: str) -> None:
     """Copy a database, even while it is in use.
 
-    \b
     Example:
       relxml backup shop.db monday.db
     """
@@ -57,13 +49,12 @@ def backup_command(database: str, target: str) -> None:
         db.backup(target)
 
 
-@click.command("locks")
-@options.database_argument
-@options.format_option("table", options.RECORD_FORMATS)
+@command(
+    "DB [--format FORMAT]", options.DATABASE, options.format_name("table", options.RECORD_FORMATS)
+)
 def locks_command(database: str, format_name: str) -> None:
     """List the transactions that hold locks or wait for them.
 
-    \b
     Example:
       relxml locks shop.db
     """

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, NamedTuple
-
-import click
+from typing import Any
 
 import relxml
 from relxml.cli import options
+from relxml.cli.command import UsageError, command, operand
 from relxml.cli.files import check_distinct, is_database, open_database, rereadable, writing
 from relxml.cli.namespaces import FileVocabulary, StoredVocabulary, Vocabulary
 from relxml.cli.output import write_items, write_text
@@ -19,12 +18,15 @@ from relxml.cli.results import Items
 from relxml.cli.statements import Statement, file_roots, one_statement
 
 
-class _Source(NamedTuple):
+class _Source:
     """What a database and an XML file can both do."""
 
-    query: Callable[..., Any]
-    explain: Callable[..., str]
-    vocabulary: Vocabulary
+    def __init__(
+        self, query: Callable[..., Any], explain: Callable[..., str], vocabulary: Vocabulary
+    ) -> None:
+        self.query = query
+        self.explain = explain
+        self.vocabulary = vocabulary
 
 
 @contextmanager
@@ -43,7 +45,7 @@ def _opened(source: str, statement: Statement, given: dict[str, Any]) -> Iterato
             )
         return
     if given["doc"] is not None:
-        raise click.UsageError("--doc names a document in a database, but this is not a database")
+        raise UsageError("--doc names a document in a database, but this is not a database")
     from relxml.files import explain_file
 
     with rereadable(source) as path:
@@ -57,14 +59,16 @@ def _opened(source: str, statement: Statement, given: dict[str, Any]) -> Iterato
         yield _Source(query, explain, FileVocabulary(path, **reading))
 
 
-@click.command("query")
-@click.argument("source", metavar="DB-OR-XML")
-@options.expression_arguments
-@options.doc_option
-@options.format_option("xml")
-@options.output_option
-@options.statement_options
-@options.reading_options
+@command(
+    "DB-OR-XML (EXPR | -f FILE) [OPTION]...",
+    operand("source", "DB-OR-XML"),
+    *options.EXPRESSION,
+    options.DOC,
+    options.format_name("xml"),
+    options.OUTPUT,
+    *options.STATEMENT,
+    *options.READING,
+)
 def query_command(
     source: str,
     expression: str | None,
@@ -78,7 +82,6 @@ def query_command(
 
     An XML file is not loaded, and may be larger than memory; - is standard input.
 
-    \b
     Example:
       relxml query shop.db '//item[@id = $id]/name' --var id=i1
       relxml query shop.xml '//item' --format csv -o items.csv
@@ -88,17 +91,20 @@ def query_command(
     with _opened(source, statement, given) as opened, writing(output) as target:
         bindings = opened.vocabulary.namespaces(statement.text, namespaces)
         items = Items(opened.query(statement.text, namespaces=bindings))
-        write_items(items, format_name, items.serialization, target)
+        write_items(items, format_name, target)
+        target.flush()
         if items.found_nothing:
             opened.vocabulary.warn_of_trap(statement.text, namespaces)
 
 
-@click.command("explain")
-@click.argument("source", metavar="DB-OR-XML")
-@options.expression_arguments
-@options.doc_option
-@options.statement_options
-@options.reading_options
+@command(
+    "DB-OR-XML (EXPR | -f FILE) [OPTION]...",
+    operand("source", "DB-OR-XML"),
+    *options.EXPRESSION,
+    options.DOC,
+    *options.STATEMENT,
+    *options.READING,
+)
 def explain_command(
     source: str, expression: str | None, file: str | None, namespaces: dict[str, str], **given: Any
 ) -> None:
@@ -106,7 +112,6 @@ def explain_command(
 
     For a database: the SQL, the indexes and the locks. For an XML file: the part that is kept.
 
-    \b
     Example:
       relxml explain shop.db '//item[price < 10]/name'
     """

@@ -5,26 +5,26 @@ from __future__ import annotations
 import sys
 from typing import Any
 
-import click
-
 from relxml.cli import options
+from relxml.cli.command import command
 from relxml.cli.files import open_database
 from relxml.cli.statements import Statement, file_roots
 from relxml.limits import Limits
 
 
-@click.command("shell")
-@options.database_argument
-@options.doc_option
-@options.format_option("xml")
-@options.statement_options
+@command(
+    "DB [OPTION]...",
+    options.DATABASE,
+    options.DOC,
+    options.format_name("xml"),
+    *options.STATEMENT,
+)
 def shell_command(database: str, limits: Limits, **given: Any) -> None:
     """Run queries, updates and transactions interactively.
 
     Type .help there for its commands. If standard input is not a terminal, it is run as a script,
     which stops at the first error.
 
-    \b
     Example:
       relxml shell shop.db
       echo 'count(//item)' | relxml shell shop.db

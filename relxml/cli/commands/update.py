@@ -6,10 +6,9 @@ import os
 import sys
 from typing import Any
 
-import click
-
 import relxml
 from relxml.cli import options
+from relxml.cli.command import UsageError, command, operand, option
 from relxml.cli.files import is_database, open_database, rereadable
 from relxml.cli.namespaces import FileVocabulary, StoredVocabulary
 from relxml.cli.progress import progress_bar
@@ -23,11 +22,13 @@ from relxml.cli.statements import (
 from relxml.limits import Limits
 
 
-@click.command("update")
-@options.database_argument
-@options.expression_arguments
-@options.doc_option
-@options.statement_options
+@command(
+    "DB (EXPR | -f FILE) [OPTION]...",
+    options.DATABASE,
+    *options.EXPRESSION,
+    options.DOC,
+    *options.STATEMENT,
+)
 def update_command(
     database: str,
     expression: str | None,
@@ -38,7 +39,6 @@ def update_command(
 ) -> None:
     """Run one XQuery Update statement on a database, atomically.
 
-    \b
     Example:
       relxml update shop.db 'replace value of node //item[@id = "i1"]/price with 12'
     """
@@ -49,46 +49,56 @@ def update_command(
         db.update(statement.text, namespaces=bindings, base_uri=statement.base_uri, **given)
 
 
-class _OrderedCommand(click.Command):
-    """Notes the order in which options were given, which click keeps only within each option."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        _, _, order = self.make_parser(ctx).parse_args(list(args))
-        ctx.meta[__name__] = [parameter.name for parameter in order]
-        return super().parse_args(ctx, args)
+def _expression(text: str) -> tuple[str, None]:
+    return text, None
 
 
-def _in_order(expressions: tuple[str, ...], files: tuple[str, ...]) -> list[Statement]:
-    pending = {"expressions": map(Statement, expressions), "files": map(read_statement, files)}
-    order = click.get_current_context().meta[__name__]
-    return [next(pending[name]) for name in order if name in pending]
+def _file(path: str) -> tuple[None, str]:
+    return None, path
 
 
 def _check_edit_usage(
     source: str, has_statements: bool, output: str | None, in_place: bool
 ) -> None:
     if not has_statements:
-        raise click.UsageError("give at least one -e EXPR or -f FILE")
+        raise UsageError("give at least one -e EXPR or -f FILE")
     if in_place == (output is not None):
-        raise click.UsageError("give either -o OUT or --in-place")
+        raise UsageError("give either -o OUT or --in-place")
     if in_place and (source == "-" or (os.path.exists(source) and not os.path.isfile(source))):
-        raise click.UsageError("only a file can be edited in place; use -o OUT")
+        raise UsageError("only a file can be edited in place; use -o OUT")
     if is_database(source):
-        raise click.UsageError("this is a database; change it with `relxml update`")
+        raise UsageError("this is a database; change it with `relxml update`")
 
 
-@click.command("edit", cls=_OrderedCommand)
-@click.argument("source", metavar="XML")
-@click.option("-e", "expressions", metavar="EXPR", multiple=True, help="An update statement.")
-@click.option("-f", "--file", "files", metavar="FILE", multiple=True, help="A file that holds one.")
-@options.output_option
-@click.option("--in-place", is_flag=True, help="Replace XML itself, only on success.")
-@options.statement_options
-@options.reading_options
+@command(
+    "XML (-e EXPR | -f FILE)... (-o OUT | --in-place) [OPTION]...",
+    operand("source", "XML"),
+    option(
+        "-e",
+        dest="updates",
+        metavar="EXPR",
+        type=_expression,
+        action="append",
+        default=[],
+        help="an update statement",
+    ),
+    option(
+        "-f",
+        "--file",
+        dest="updates",
+        metavar="FILE",
+        type=_file,
+        action="append",
+        help="a file that holds one",
+    ),
+    options.OUTPUT,
+    option("--in-place", action="store_true", help="replace XML itself, only on success"),
+    *options.STATEMENT,
+    *options.READING,
+)
 def edit_command(
     source: str,
-    expressions: tuple[str, ...],
-    files: tuple[str, ...],
+    updates: list[tuple[str, None] | tuple[None, str]],
     output: str | None,
     in_place: bool,
     namespaces: dict[str, str],
@@ -98,13 +108,14 @@ def edit_command(
 
     The statements run in the order given. As XML or OUT, - is standard input or output.
 
-    \b
     Example:
       relxml edit shop.xml -e 'delete nodes //item[price > 100]' -o cheap.xml
     """
-    _check_edit_usage(source, bool(expressions or files), output, in_place)
-    check_standard_input(source, *files)
-    statements = _in_order(expressions, files)
+    _check_edit_usage(source, bool(updates), output, in_place)
+    check_standard_input(source, *(file for _, file in updates if file))
+    statements = [
+        Statement(text or "") if file is None else read_statement(file) for text, file in updates
+    ]
     texts = [statement.text for statement in statements]
     reading = {name: given[name] for name in ("dtd", "external_entities", "limits")}
     given["file_roots"] = file_roots(statements, given["file_roots"])

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import os
-import shutil
 import sys
-from collections.abc import Iterable
-from itertools import chain
 
-import click
 from prompt_toolkit import PromptSession
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.lexers import PygmentsLexer
 from pygments.lexers.webmisc import XQueryLexer
 
-from relxml.cli.output import inert
+from relxml.cli.messages import report, tell
 from relxml.cli.shell.completion import ShellCompleter
+from relxml.cli.shell.pager import page
 from relxml.cli.shell.session import Session
 from relxml.cli.shell.syntax import is_complete
 from relxml.errors import Error
@@ -35,8 +32,8 @@ def converse(session: Session) -> None:
     )
     session.timer = True
     if sys.stdout.isatty():
-        session.show = _page
-    click.echo("Type .help for help, Ctrl-D to leave.", err=True)
+        session.show = page
+    tell("Type .help for help, Ctrl-D to leave.")
     while not session.finished:
         try:
             text = prompt.prompt(_prompt_text(session))
@@ -56,9 +53,9 @@ def _run(session: Session, text: str) -> None:
     try:
         session.run(text)
     except KeyboardInterrupt:
-        click.echo("\nCancelled.", err=True)
-    except Error as error:
-        click.echo(f"Error: {inert(str(error))}", err=True)
+        tell("\nCancelled.")
+    except (Error, OSError, MemoryError) as error:
+        report(error)
 
 
 def _history() -> History:
@@ -90,16 +87,3 @@ def _key_bindings() -> KeyBindings:
         event.current_buffer.insert_text("\n")
 
     return bindings
-
-
-def _page(pieces: Iterable[str]) -> None:
-    """Print what fits on the screen, and hand anything longer to the pager."""
-    screen = shutil.get_terminal_size()
-    rest = map(inert, pieces)
-    head = ""
-    for piece in rest:
-        head += piece
-        if head.count("\n") >= screen.lines - 1 or len(head) > screen.lines * screen.columns:
-            click.echo_via_pager(chain([head], rest))
-            return
-    click.echo(head, nl=False)

@@ -8,8 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-import click
-
 from relxml.cli.shell.session import Session
 from relxml.cli.shell.syntax import is_blank, is_complete, is_dot_command
 from relxml.errors import Error
@@ -22,7 +20,7 @@ def run_script(session: Session, lines: Iterable[bytes]) -> None:
         try:
             session.run(text)
         except Error as error:
-            raise click.ClickException(f"in the statement on line {number}: {error}") from None
+            raise Error(f"in the statement on line {number}: {error}") from None
         if session.finished:
             return
 
@@ -32,7 +30,7 @@ def _decoded(lines: Iterable[bytes]) -> Iterator[tuple[int, str]]:
         try:
             yield number, line.decode("utf-8-sig")
         except UnicodeDecodeError:
-            raise click.ClickException(f"line {number} of the script is not UTF-8") from None
+            raise Error(f"line {number} of the script is not UTF-8") from None
 
 
 def _statements(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:

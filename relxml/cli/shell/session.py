@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterable
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from relxml.cli.guide_tree import guide_lines
+from relxml.cli.messages import tell
 from relxml.cli.namespaces import StoredVocabulary
 from relxml.cli.options import FORMATS
 from relxml.cli.output import result_pieces, write_text
@@ -82,7 +81,7 @@ class Session:
     def close(self) -> None:
         if self.database.in_transaction:
             self.database.execute("ROLLBACK")
-            click.echo("The open transaction was rolled back.", err=True)
+            tell("The open transaction was rolled back.")
 
     def _statement_options(self, text: str) -> dict[str, Any]:
         bindings = StoredVocabulary(self.database, self.doc).namespaces(text, self.namespaces)
@@ -90,19 +89,16 @@ class Session:
 
     def _execute(self, text: str) -> None:
         started = perf_counter()
-        result = self.database.execute(text, **self._statement_options(text))
-        items = Items(result)
+        items = Items(self.database.execute(text, **self._statement_options(text)))
         elapsed = perf_counter() - started
-        if self._format_name == "xml" and items.serialization:
-            self.show([result.serialize(), "\n"])
-        elif not items.is_empty:
+        if not items.is_empty:
             self.show(result_pieces(items, self._format_name, _on_terminal()))
         # Inside a transaction, looking for a hint would take locks of its own.
         if items.found_nothing and not self.database.in_transaction:
             vocabulary = StoredVocabulary(self.database, self.doc)
             vocabulary.warn_if_default_namespace(text, self.namespaces, _NS_COMMAND)
         if self.timer:
-            click.secho(f"Time: {elapsed * 1000:.1f} ms", err=True, dim=True)
+            tell(f"Time: {elapsed * 1000:.1f} ms")
 
     def _explain(self, text: str) -> None:
         plan = self.database.explain(text, **self._statement_options(text))

@@ -23,6 +23,12 @@ class Rendered(Node):
 
 def with_markup(chunk: Value) -> Iterable[Item]:
     """`chunk`, as one item if it is a column of nodes that can render them all together."""
-    render = getattr(chunk, "joined_markup", None)
-    markup = render() if render and chunk else None
+    markup = joined_markup(chunk)
     return chunk if markup is None else (Rendered(markup),)
+
+
+def joined_markup(chunk: Value, separator: str = "") -> Iterable[str] | None:
+    """The markup of such a column, with `separator` between its nodes; else `None`."""
+    render = getattr(chunk, "joined_markup", None)
+    markup: Iterable[str] | None = render(separator) if render and chunk else None
+    return markup
