@@ -16,6 +16,7 @@ from relxml.model.node import next_tree_number
 from relxml.store import schema
 from relxml.store.failures import translate
 from relxml.store.layout import DEFAULT_PAGE_SLOTS, Geometry
+from relxml.store.presence import Presence
 from relxml.store.session import Session, State
 from relxml.store.view import View
 
@@ -65,9 +66,14 @@ class DatabaseFile:
         self._writing = threading.Lock()
         folder = _temporary_folder() if self.temporary else None
         self.path = os.path.join(folder, "memory.db") if folder else os.path.realpath(path)
-        self._finalizer = weakref.finalize(self, _close, self._sessions, folder, os.getpid())
+        presence = Presence.enter(self.path)
+        self._finalizer = weakref.finalize(
+            self, _close, self._sessions, presence, folder, os.getpid()
+        )
         try:
             self._open(page_bits)
+            if not self.temporary:
+                presence.show()
         except BaseException:
             self.close()
             raise
@@ -232,11 +238,12 @@ def _temporary_folder() -> str:
     return tempfile.mkdtemp(prefix="relxml-")
 
 
-def _close(sessions: set[Session], folder: str | None, owner: int) -> None:
+def _close(sessions: set[Session], presence: Presence, folder: str | None, owner: int) -> None:
     if os.getpid() != owner:
         return  # A forked child must not close, or remove, what its parent is using.
-    while sessions:
-        sessions.pop().connection.close(force=True)
+    with presence.leaving():
+        while sessions:
+            sessions.pop().connection.close(force=True)
     if folder:
         import shutil
 
