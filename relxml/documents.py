@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from relxml.errors import DocumentError, Error, LimitError, StorageError
 from relxml.store.export import document_pieces
-from relxml.xmlio import compression
-from relxml.xmlio.atomic_file import replacing
+from relxml.xmlio.output import writing
 from relxml.xmlio.reader import ReadOptions, Source, read
 
 if TYPE_CHECKING:
@@ -79,24 +78,10 @@ def load_all(
 
 def export(view: View, name: str, target: Any) -> None:
     """Write a document as UTF-8 to a binary file, or in place of whatever is at a path."""
-    blocks = map(str.encode, document_pieces(view.require_document(name)))
-    if not isinstance(target, str | os.PathLike):
-        if not hasattr(target, "write") or hasattr(target, "encoding"):
-            raise StorageError("a document is exported to a path or a binary file; see dumps()")
-        try:
-            for block in blocks:
-                target.write(block)
-        except BrokenPipeError:
-            raise
-        except OSError as error:
-            raise StorageError(f"cannot write the document: {error.strerror or error}") from error
-        return
-    if os.path.exists(target) and os.path.samefile(target, view.file.path):
+    pieces = document_pieces(view.require_document(name))
+    exists = isinstance(target, str | os.PathLike) and os.path.exists(target)
+    if exists and os.path.samefile(target, view.file.path):
         raise StorageError(f"cannot export to {view.file.label}: that is the database itself")
-    suffix = compression.format_of_name(os.fspath(target))
-    with replacing(target) as file:
-        if suffix is None:
-            file.writelines(blocks)
-        else:
-            with compression.open_compressed(file, suffix, "wb") as plain:
-                plain.writelines(blocks)
+    with writing(target) as write:
+        for piece in pieces:
+            write(piece.encode())
