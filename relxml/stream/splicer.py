@@ -15,7 +15,7 @@ from relxml.stream.original import changed_meanwhile
 from relxml.xmlio.encoding import Decoded, Encoding
 from relxml.xmlio.source import Progress, Source
 
-_COMPARED_BYTES = 1 << 20
+_COMPARED_BYTES = 1 << 22
 """A replaced stretch up to this size is compared with what replaces it."""
 _SEPARATOR = b"<![CDATA[]]>"
 _BACK_TO_ASCII = (b"\x1b(B", b"\x1b(J")
@@ -50,10 +50,11 @@ class Splicer:
         self._blocks = text.blocks()
         self._buffer = b""
         self._index = 0
-        self._skipped: list[tuple[bytes, bytes]] | None = []
-        """Each piece as UTF-8 and as it was read; `None` once there is too much to compare."""
-        self._skipped_size = 0
-        self._written: list[bytes] = []
+        self._written = bytearray()
+        self._skipped = bytearray()
+        self._skipped_originals = bytearray()
+        self._replaced_size = 0
+        """How much has been skipped and written since the last copy."""
         self._last_two = b""
         output(self.encoding.mark)
 
@@ -70,11 +71,13 @@ class Splicer:
         return found[0]
 
     def copy(self, size: int) -> None:
-        if size > 0:
+        if size > 0 and self._replaced_size:
             self._finish_replacement()
-            for piece, original in self._take(size):
-                self._output(original)
-                self._last_two = (self._last_two + piece[-2:])[-2:]
+        while size > 0:
+            piece, original = self._take(size)
+            size -= len(piece)
+            self._output(original)
+            self._last_two = piece[-2:] if len(piece) > 1 else self._last_two[-1:] + piece
 
     def copy_rest(self) -> None:
         self._finish_replacement()
@@ -84,16 +87,20 @@ class Splicer:
             self._output(self._originals.rest())
 
     def skip(self, size: int) -> None:
-        self._skipped_size += size
-        if self._skipped_size > _COMPARED_BYTES:
-            self._skipped = None
-        for pair in self._take(size):
-            if self._skipped is not None:
-                self._skipped.append(pair)
+        self._replaced_size += size
+        while size:
+            piece, original = self._take(size)
+            size -= len(piece)
+            if self._replaced_size <= _COMPARED_BYTES:
+                self._skipped += piece
+                self._skipped_originals += original
 
     def write(self, text: bytes) -> None:
         if text:
-            self._written.append(text)
+            self._written += text
+            self._replaced_size += len(text)
+            if self._replaced_size > _COMPARED_BYTES:
+                self._finish_replacement()
 
     def replace(self, old: bytes, new: bytes) -> None:
         """Put `new` in place of `old`, which is at the cursor."""
@@ -113,34 +120,36 @@ class Splicer:
         self._buffer, self._index = b"".join(pieces), 0
         return len(self._buffer) > len(pieces[0])
 
-    def _take(self, size: int) -> Iterator[tuple[bytes, bytes]]:
-        self.position += size
-        while size:
-            if self._index == len(self._buffer) and not self._read_more():
-                raise changed_meanwhile(self._label)
-            piece = self._buffer[self._index : self._index + size]
-            self._index += len(piece)
-            size -= len(piece)
-            try:
-                yield piece, self._originals.take(piece) if self._originals else piece
-            except UnicodeError:
-                raise changed_meanwhile(self._label) from None
+    def _take(self, most: int) -> tuple[bytes, bytes]:
+        """The next piece, as UTF-8 and as it was read."""
+        if self._index == len(self._buffer) and not self._read_more():
+            raise changed_meanwhile(self._label)
+        piece = self._buffer[self._index : self._index + most]
+        self._index += len(piece)
+        self.position += len(piece)
+        if self._originals is None:
+            return piece, piece
+        try:
+            return piece, self._originals.take(piece)
+        except UnicodeError:
+            raise changed_meanwhile(self._label) from None
 
     def _finish_replacement(self) -> None:
-        if not self._written and not self._skipped_size:
-            return
-        text, skipped = b"".join(self._written), self._skipped
-        self._written, self._skipped, self._skipped_size = [], [], 0
-        if skipped is not None and text == b"".join(piece for piece, _ in skipped):
-            self._output(b"".join(original for _, original in skipped))
+        text = bytes(self._written)
+        if self._replaced_size <= _COMPARED_BYTES and text == self._skipped:
+            self._output(bytes(self._skipped_originals))
         else:
             self.changed = True
             text = self._kept_apart(text) if self.position in self._content else text
             self._output(self.encoding.encode(text.decode()) if self._originals else text)
         self._last_two = (self._last_two + text[-2:])[-2:]
+        self._replaced_size = 0
+        del self._written[:], self._skipped[:], self._skipped_originals[:]
 
     def _kept_apart(self, text: bytes) -> bytes:
         """`text`, such that no `]]>` and no CR LF arises where it meets its neighbours."""
+        if text.endswith(b">") and not text.startswith(b"\n"):
+            return text
         following = self.peek(2)
         if self._last_two.endswith(b"\r") and (text + following).startswith(b"\n"):
             text = _SEPARATOR + text

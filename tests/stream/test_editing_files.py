@@ -206,14 +206,58 @@ def test_statements_share_a_pass_where_that_is_safe(path, updates, readings):
     assert len(reports) == readings
 
 
-def test_options_of_a_query(path):
-    path.write_text("<a xmlns='u'><b>1</b><b>2</b></a>")
-    options = {"namespaces": {"": "u"}, "variables": {"n": 2}}
-    (node,) = relxml.query_file(path, "//b[. = $n]", **options)
-    assert (node.text, node.query("string(text())").one()) == ("2", "2")
+def test_an_output_gets_a_copy_even_if_nothing_changes(path):
+    path.write_bytes(b"<a >\r\n</a>")
+    for updates in ([], "delete nodes //none", "rename node /a as 'a'"):
+        output = io.BytesIO()
+        assert relxml.edit_file(path, updates, output) is False
+        assert output.getvalue() == b"<a >\r\n</a>"
 
 
-def test_a_result_does_not_answer_for_what_was_not_kept(path):
-    path.write_text("<a><b/><c/></a>")
-    with pytest.raises(relxml.Error, match="query_file"):
-        relxml.query_file(path, "//b").one().query("../c")
+def test_put_writes_only_if_the_edit_is_made(path):
+    options = {"file_roots": [path.parent], "base_uri": path.as_uri()}
+    update = "put(//b, 'b.xml'), rename node //b/c as 'd'"
+    with pytest.raises(relxml.QueryError):
+        edited(path, b"<a><b><c/></b></a>", [update, "error()"], **options)
+    assert os.listdir(path.parent) == [path.name]
+    relxml.edit_file(path, update, **options)
+    assert path.with_name("b.xml").read_text().endswith("<b><d/></b>")
+
+
+def test_a_node_in_an_external_entity(path):
+    path.with_name("part.xml").write_text("<b/>")
+    data = b"<!DOCTYPE a [<!ENTITY e SYSTEM 'part.xml'>]><a>&e;<c/></a>"
+    after = edited(path, data, "delete node //b/following-sibling::c", external_entities=True)
+    assert after == data.replace(b"<c/>", b"")
+    with pytest.raises(relxml.DocumentError, match="external entity &e;"):
+        relxml.edit_file(path, "delete node //b", external_entities=True)
+
+
+def test_a_draft_finds_the_dtd_beside_the_file(path):
+    path.with_name("a.dtd").write_text("<!ENTITY e 'x'>")
+    data = b"<!DOCTYPE a SYSTEM 'a.dtd'><a><b>&e;</b></a>"
+    after = edited(path, data, ["rename node //b as 'c'", "rename node //c[. = 'x'] as 'd'"])
+    assert after == data.replace(b"b>", b"d>")
+
+
+def test_a_deep_document(path):
+    data = b"<a>" * 20_000 + b"<b/>" + b"</a>" * 20_000
+    assert edited(path, data, "delete node //b") == data.replace(b"<b/>", b"")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        (["missing.xml", "()"], {}, "no such file"),
+        ([os.devnull, "()"], {}, "regular file"),
+        (["a.xml", "()", io.StringIO()], {}, "binary file"),
+        (["a.xml", "()", "missing/out.xml"], {}, "cannot write missing/out.xml"),
+        (["a.xml", "()"], {"doc": "a"}, "doc"),
+        (["a.xml", "()"], {"varaibles": {}}, "not an option"),
+    ],
+)
+def test_mistakes(path, monkeypatch, arguments, options, message):
+    path.write_text("<a/>")
+    monkeypatch.chdir(path.parent)
+    with pytest.raises(relxml.Error, match=message):
+        relxml.edit_file(*arguments, **options)

@@ -89,7 +89,10 @@ def test_an_interrupt(path, report):
         ("delete node (/a/r/b)[1]", "cannot write .*a.xml"),
         ("delete nodes //r[. = 'x']", "temporary"),
         (["rename node /a as 'c'", UPDATE], "temporary"),
-        ("let $c := string-join(1 to 4000) return //b ! (insert node $c into .)", "temporary"),
+        (
+            "let $c := string-join(1 to 4000) for $b in //b return insert node $c into $b",
+            "temporary",
+        ),
     ],
     ids=["output", "projection", "between passes", "pending updates"],
 )

@@ -12,12 +12,24 @@ import pytest
 import relxml
 
 ROUNDS = int(os.environ.get("RELXML_FUZZ_ROUNDS", "40"))
+SMALL_BUFFERS = {
+    "stream.spool.IN_MEMORY": 1,
+    "stream.spool.BATCH": 1,
+    "stream.spans._BUFFERED_ROWS": 2,
+    "stream.splicer._COMPARED_BYTES": 16,
+    "xmlio.encoding._HEAD_SIZE": 64,
+    "xmlio.feeder.BLOCK_SIZE": 32,
+    "xmlio.source.BLOCK_SIZE": 32,
+}
 PROLOGS = [
+    "<?xml version='1.0' encoding='ISO-8859-1'?>",
+    "<!DOCTYPE r [<!ATTLIST b d CDATA 'default'>]>",
     "",
     "<?xml version='1.0'?>\r\n<!--top-->\n",
     "<!DOCTYPE r [<!ELEMENT r ANY><!ELEMENT a (b)><!ELEMENT b EMPTY><!ELEMENT c (a|c)*>]>",
     "<!DOCTYPE r [<!ENTITY m 'u<b>&n;</b>v'><!ENTITY n '<c/>w'>]>",
 ]
+CODECS = ["utf-8", "utf-8", "utf-8-sig", "utf-16"]
 TEXTS = ["x", " ", "\r\n", "&#120;", "<![CDATA[<a>]]>", "é&amp;", "]", "<!--<a>-->", "<?p  d?>"]
 ATTRIBUTES = [
     "",
@@ -46,11 +58,11 @@ PREDICATES = [
     "has-children()",
     "../c",
 ]
-CONTENT = ["<n/>", "'t>'", "(<b>x</b>, 'y', <!--z-->)", "<a xmlns='u'><b/></a>", "(//c)[1]", "()"]
+CONTENT = ["<n/>", "'>t]]'", "(<b>x</b>, 'y', <!--z-->)", "<a xmlns='u'><b/></a>", "(//c)[1]", "()"]
 UPDATES = [
     "delete node $t",
     "replace node $t with {content}",
-    "replace value of node $t with 'v'",
+    "replace value of node $t with 'v€'",
     "replace value of node $t with ''",
     "rename node $t as 'c'",
     "rename node $t as QName('u', 'a')",
@@ -86,6 +98,7 @@ class Document:
         self.generator = generator
         self.text = generator.choice(PROLOGS)
         self.texts = TEXTS + ["&m;"] * ("ENTITY" in self.text)
+        self.codec = "latin-1" if "8859" in self.text else generator.choice(CODECS)
         self.spans = {}
         self.add_element("r", 4)
         self.text += generator.choice(["", "\n", "\n<?end?>"])
@@ -119,11 +132,11 @@ class Document:
 
 def random_path(generator):
     choose = generator.choice
-    path = choose(["/*/", "//", "/*//"]) + choose(TESTS)
+    path = choose(["/*/", "//", "/*//"]) + choose([*TESTS, "(a | b/c)", "(b/.., @k)"])
     for _ in range(choose([0, 0, 1, 1, 2])):
         path += choose(["", "", f"[{choose(PREDICATES)}]"])
         path += choose(["/", "/", "//"]) + choose(AXES) + choose(TESTS)
-    return path + choose(["", "", "", f"[{choose(PREDICATES)}]", "/@k"])
+    return path + choose(["", "", "", f"[{choose(PREDICATES)}]", "/@k", "//@k"])
 
 
 def random_update(generator):
@@ -148,18 +161,23 @@ def content(db, name):
     return re.sub(r' xmlns(:\w+)?="\w*"', "", db.query(query, doc=name).serialize())
 
 
-@pytest.mark.parametrize("spooled", [False, True], ids=["in memory", "spooled"])
+@pytest.fixture(params=["in memory", "spooled"])
+def mode(request, monkeypatch):
+    """The second has every buffer so small that these documents are like huge ones."""
+    if request.param == "spooled":
+        for name, size in SMALL_BUFFERS.items():
+            monkeypatch.setattr(f"relxml.{name}", size)
+    return request.param
+
+
 @pytest.mark.parametrize("statements", [1, 3])
-def test_edits(db, tmp_path, monkeypatch, statements, spooled):
-    if spooled:
-        monkeypatch.setattr("relxml.stream.spool.IN_MEMORY", 1)
-        monkeypatch.setattr("relxml.stream.spool.BATCH", 1)
+def test_edits(db, tmp_path, statements, mode):
     path, changed = tmp_path / "a.xml", 0
     for seed in range(ROUNDS):
-        generator = random.Random(f"{statements} {spooled} {seed}")
+        generator = random.Random(f"{statements} {mode} {seed}")
         document = Document(generator)
         updates, targets = zip(*(random_update(generator) for _ in range(statements)), strict=True)
-        path.write_bytes(document.text.encode())
+        path.write_bytes(document.text.encode(document.codec))
         db.load(path, "expected", replace=True)
         owners = f"({targets[0]})/ancestor-or-self::*[@n][1]/xs:integer(@n)"
         untouched = document.outside(db.query(owners, doc="expected"))
@@ -174,15 +192,20 @@ def test_edits(db, tmp_path, monkeypatch, statements, spooled):
         db.load(path, "actual", replace=True)
         assert content(db, "actual") == content(db, "expected"), (seed, document.text, updates)
         if statements == 1:
-            assert untouched.fullmatch(path.read_bytes().decode()), (seed, document.text, updates)
+            assert untouched.fullmatch(path.read_bytes().decode(document.codec)), (
+                seed,
+                document.text,
+                updates,
+            )
     assert changed > ROUNDS // 4
 
 
-def test_queries(db, tmp_path):
+def test_queries(db, tmp_path, mode):
     path = tmp_path / "a.xml"
     for seed in range(2 * ROUNDS):
-        generator = random.Random(seed)
-        path.write_bytes(Document(generator).text.encode())
+        generator = random.Random(f"{mode} {seed}")
+        document = Document(generator)
+        path.write_bytes(document.text.encode(document.codec))
         db.load(path, replace=True)
         query = generator.choice(QUERIES).format(random_path(generator), random_path(generator))
         expected = db.query(query).serialize(method="adaptive")
