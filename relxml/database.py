@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
@@ -18,7 +18,9 @@ from relxml.store.layout import DEFAULT_PAGE_SLOTS
 from relxml.xmlio.file_access import AnyPath, FileAccess
 
 if TYPE_CHECKING:
+    from relxml.derived.catalog import Table
     from relxml.store.guide_report import GuideEntry
+    from relxml.store.writer import Dependents
     from relxml.transaction import Transaction, Transactions
     from relxml.txn.access import Access
     from relxml.txn.lock_manager import LockInfo
@@ -43,7 +45,14 @@ def connect(
     file = DatabaseFile(
         os.fsdecode(path), readonly=readonly, timeout=timeout, page_slots=page_slots
     )
+    file.dependents = _upkeep
     return Database(file, Settings(FileAccess(file_roots), limits))
+
+
+def _upkeep() -> Dependents:
+    from relxml.derived.upkeep import Upkeep
+
+    return Upkeep()
 
 
 class _Thread(threading.local):
@@ -254,13 +263,67 @@ class Database:
 
         return Transactions(self._access, self._origin, self._thread)
 
+    # Side tables and text indexes
+
+    def create_table(
+        self,
+        name: str,
+        rows: str,
+        columns: Mapping[str, str],
+        *,
+        namespaces: Mapping[str, str] | None = None,
+    ) -> None:
+        """Make a SQL table that has a row for each node of the path `rows`, now and from now on."""
+        from relxml.derived import catalog
+
+        with self._access.changing_derived() as writer:
+            catalog.create_table(writer, name, rows, columns, namespaces)
+
+    def tables(self) -> list[Table]:
+        """The side tables, as they were defined."""
+        from relxml.derived import catalog
+
+        return catalog.tables(self._file.shared_snapshot())
+
+    def drop_table(self, name: str) -> None:
+        """Remove a side table."""
+        from relxml.derived import catalog
+
+        with self._access.changing_derived() as writer:
+            catalog.drop(writer, catalog.TABLE, name)
+
+    def create_text_index(self, path: str, *, namespaces: Mapping[str, str] | None = None) -> None:
+        """Let `ft:search` find the elements that `path` selects, now and from now on."""
+        from relxml.derived import catalog
+
+        with self._access.changing_derived() as writer:
+            catalog.create_text_index(writer, path, namespaces)
+
+    def text_indexes(self) -> list[str]:
+        """The path of each text index."""
+        from relxml.derived import catalog
+
+        return catalog.text_indexes(self._file.shared_snapshot())
+
+    def drop_text_index(self, path: str) -> None:
+        """Remove the text index that was made with this text of a path."""
+        from relxml.derived import catalog
+
+        with self._access.changing_derived() as writer:
+            catalog.drop(writer, catalog.TEXT_INDEX, path)
+
     # Maintenance
 
     def check(self) -> list[str]:
         """The problems found in the stored structure; none if it is sound."""
         from relxml.store.check import check
 
-        return check(self._file.snapshot())
+        view = self._file.snapshot()
+        if (problems := check(view)) or not view.has_derived:
+            return problems
+        from relxml.derived import catalog
+
+        return catalog.problems(view)
 
     def vacuum(self) -> None:
         """Repack the pages and give free space back. Nodes keep their identity."""

@@ -66,7 +66,7 @@ class _Group:
 
 
 def guide_report(view: View, doc: str | None) -> list[GuideEntry]:
-    """The entries for one document or all, each followed by its attributes and then its children."""
+    """The entries for one document or all, each followed by its attributes and its children."""
     documents = view.collection() if doc is None else Nodes.of(view, [view.require_document(doc)])
     tallies = census(documents)
     entries: list[GuideEntry] = []

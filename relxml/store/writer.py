@@ -29,7 +29,7 @@ class Dependents(Protocol):
 
     def before_edits(self, writer: Writer, edits: Edits) -> None: ...
 
-    def after_edits(self, writer: Writer) -> None: ...
+    def after_edits(self, writer: Writer, new_ids: Iterable[int]) -> None: ...
 
     def before_drop(self, writer: Writer, document: int) -> None: ...
 
@@ -130,12 +130,13 @@ class Writer:
             if dependents:
                 dependents.before_edits(self, edits)
             unused = self.next_id
-            self.next_id = unused if first_id is None else first_id
+            self.next_id = first = unused if first_id is None else first_id
             editing.apply(self, edits)
+            new_ids = range(1 - self.next_id, 1 - first)
             self.next_id = max(self.next_id, unused)
             self.changed()
             if dependents:
-                dependents.after_edits(self)
+                dependents.after_edits(self, new_ids)
 
     def load(
         self,

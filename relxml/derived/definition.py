@@ -1,0 +1,153 @@
+"""What side tables and text indexes share: a SQLite table with a record for each row of a path.
+
+The key of a record is the row id of its node, which no update and no vacuum changes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import apsw
+
+from relxml.derived.changes import Changes
+from relxml.derived.expression import Refusal
+from relxml.derived.reads import ReadGraph
+from relxml.derived.row_path import RowPath
+from relxml.errors import Error, QueryError, StorageError
+from relxml.limits import Limits
+from relxml.runtime.stack import deep_stack
+from relxml.store import scans
+from relxml.store.columns import Nodes
+
+if TYPE_CHECKING:
+    from relxml.store.view import View
+    from relxml.store.writer import Writer
+
+Record: TypeAlias = tuple[Any, ...]
+"""The key, and then the value of each column."""
+
+_ROWS_AT_ONCE = 2048
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+class Definition:
+    """Depends on no state of any database. `table`, `key` and `columns` are quoted for SQL."""
+
+    def __init__(
+        self,
+        label: str,
+        path: str,
+        namespaces: Mapping[str, str],
+        table: str,
+        key: str,
+        columns: list[str],
+    ) -> None:
+        self.label = label
+        self.table, self.key, self.columns = table, key, columns
+        self.graph = ReadGraph()
+        with self.analysing("its path"):
+            self.path = RowPath(path, namespaces)
+            self.row = self.path.add_reads(self.graph)
+        listed = ", ".join(f"t.{name}" for name in (key, *columns))
+        self._select = f"SELECT {listed} FROM carray(?) c CROSS JOIN {table} t ON t.{key} = c.value"
+        names, marks = ", ".join((key, *columns)), ", ".join("?" * (len(columns) + 1))
+        self._insert = f"INSERT INTO {table} ({names}) VALUES ({marks})"
+        settings = ", ".join(f"{name} = ?{n}" for n, name in enumerate(columns, 2))
+        self._update = f"UPDATE {table} SET {settings} WHERE {key} = ?1"
+
+    def schema(self) -> str:
+        """The statement that creates the table."""
+        raise NotImplementedError
+
+    def values(self, rows: Nodes) -> list[list[Any]]:
+        """For each column, its value on each of `rows`."""
+        raise NotImplementedError
+
+    @contextmanager
+    def analysing(self, part: str) -> Iterator[None]:
+        try:
+            with deep_stack(Limits()):
+                yield
+        except Refusal as reason:
+            raise Error(f"{self.label} cannot be kept current: as for {part}, {reason}") from None
+        except QueryError as error:
+            error.description = f"{self.label} has an error in {part}: {error.description}"
+            raise
+
+    @contextmanager
+    def _keeping(self) -> Iterator[None]:
+        """Names this definition in an error that would else seem to come from the user's update."""
+        try:
+            yield
+        except QueryError as error:
+            error.description = f"{self.label} cannot be computed: {error.description}"
+            raise
+        except StorageError as error:
+            if not isinstance(cause := error.__cause__, apsw.SQLError | apsw.ConstraintError):
+                raise
+            raise StorageError(f"{self.label} cannot be written: {cause}") from cause
+
+    def _records(self, rows: Nodes) -> Iterator[list[Record]]:
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            part = rows if len(rows) <= _ROWS_AT_ONCE else rows[start : start + _ROWS_AT_ONCE]
+            # In the order of their keys: FTS5 begins a new segment whenever a key is lower.
+            yield sorted(zip([id >> 2 for id in part.ids()], *self.values(part), strict=True))
+
+    def _stored(self, view: View, keys: Iterable[int]) -> dict[int, Record]:
+        return {record[0]: record for record in view.fetch(self._select, (scans.integers(keys),))}
+
+    def _delete(self, writer: Writer, keys: Iterable[int]) -> None:
+        if ordered := sorted(keys):
+            sql = f"DELETE FROM {self.table} WHERE {self.key} = ?"
+            writer.execute_many(sql, zip(ordered))
+
+    def add_documents(self, writer: Writer, documents: Nodes) -> None:
+        with self._keeping():
+            for records in self._records(self.path.rows_in(documents)):
+                writer.execute_many(self._insert, records)
+
+    def remove_documents(self, writer: Writer, documents: Nodes) -> None:
+        with self._keeping():
+            for nodes in self.path.possible_rows(documents):
+                self._delete(writer, (id >> 2 for id in nodes.ids()))
+
+    def follow(self, writer: Writer, changes: Changes, doomed: set[int]) -> None:
+        """Catch up with the edits of a statement. A record that stays the same is not written."""
+        view = writer.view
+        places = changes.noticed(view, self.graph.reads)
+        if not (places or doomed):
+            return
+        with self._keeping():
+            rows = self.path.rows_among(view, places)
+            gone = {place.id for place in places if place.id is not None} | doomed
+            self._delete(writer, gone.difference(id >> 2 for id in rows.ids()))
+            for records in self._records(rows):
+                stored = self._stored(view, (record[0] for record in records))
+                if changed := [r for r in records if r[0] in stored and _differ(r, stored[r[0]])]:
+                    writer.execute_many(self._update, changed)
+                if new := [record for record in records if record[0] not in stored]:
+                    writer.execute_many(self._insert, new)
+
+    def problems(self, view: View) -> Iterator[str]:
+        """How the table differs from one that is built afresh."""
+        found = 0
+        for records in self._records(self.path.rows_in(view.collection())):
+            stored = self._stored(view, (record[0] for record in records))
+            found += len(stored)
+            for record in records:
+                if record[0] not in stored:
+                    yield f"{self.label} lacks the row of node {record[0]}"
+                elif _differ(record, stored[record[0]]):
+                    yield f"{self.label} has wrong values in the row of node {record[0]}"
+        [count] = view.column(f"SELECT count(*) FROM {self.table}")
+        if count > found:
+            yield f"{self.label} has rows that its path does not select: {count - found}"
+
+
+def _differ(one: Record, other: Record) -> bool:
+    return one != other or list(map(type, one)) != list(map(type, other))
