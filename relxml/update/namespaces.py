@@ -88,7 +88,7 @@ class NamespaceFixer:
         """What gives `element` a new binding, and keeps it from the children that must not."""
         parent = element.parent()
         is_inherited = parent in self._added and self._added[parent].get(prefix) == uri
-        declarations = [] if is_inherited else [(element, prefix, uri)]
+        declarations = [] if is_inherited and not _undeclares(element) else [(element, prefix, uri)]
         if not prefix or (not self._inherit and _can_undeclare_prefixes(element)):
             declarations += [
                 (child, prefix, "")
@@ -116,6 +116,13 @@ class NamespaceFixer:
         if parent not in self._scopes:
             self._scopes[parent] = {**_bindings_of(parent), **self._added.get(parent, {})}
         return self._scopes[parent]
+
+
+def _undeclares(element: Any) -> bool:
+    """Whether `element` itself takes a binding away, so that it may not inherit a new one."""
+    if element.navigator is None:
+        return "" in element.declarations.values()
+    return any(not row.text for row in element.navigator.declarations_of(element.row))
 
 
 def _can_undeclare_prefixes(node: Node) -> bool:

@@ -78,6 +78,11 @@ DEFAULTS = "<!DOCTYPE a [<!ATTLIST b k CDATA 'v'>]>"
             "<a xmlns='u'><b xmlns=\"\"/><c/></a>",
         ),
         ("<a><b/></a>", "rename node //b as QName('u', 'p:b')", '<a><p:b xmlns:p="u"/></a>'),
+        (
+            "<a><b xmlns=''/><c/></a>",
+            "for $e in //* return rename node $e as QName('u', name($e))",
+            "<a xmlns=\"u\"><b xmlns='u'/><c/></a>",
+        ),
         ("<ሀ>€<😀 €='1'/><b/></ሀ>", "delete node //b, delete node //@*", "<ሀ>€<😀/></ሀ>"),
         (MARKUP_ENTITY + "<a>&e;&t;<d/></a>", "delete node //d", MARKUP_ENTITY + "<a>&e;&t;</a>"),
         (
