@@ -18,9 +18,9 @@ UPDATES = {
     "change one value": ('replace value of node //person[@id = "person77"]/name with "A"', FLAT),
     "insert one node": ('insert node <note/> as first into //person[@id = "person77"]', FLAT),
     "delete one node": ('delete node //person[@id = "person77"]/name', FLAT),
-    "insert in bulk": ("//item ! (insert node <note/> into .)", TENFOLD),
+    "insert in bulk": ("for $each in //item return insert node <note/> into $each", TENFOLD),
     "delete in bulk": ("delete nodes //mail", TENFOLD),
-    "rename in bulk": ('//bold ! (rename node . as "strong")', TENFOLD),
+    "rename in bulk": ('for $each in //bold return rename node $each as "strong"', TENFOLD),
 }
 
 

@@ -37,11 +37,11 @@ QUERIES = {
 
 UPDATES = {
     "insert one": "insert node <note/> as first into /site",
-    "insert many": "//item ! (insert node <note/> into .)",
+    "insert many": "for $each in //item return insert node <note/> into $each",
     "delete one": "delete node /site/regions/asia",
     "delete many": "delete nodes //item/mailbox/mail",
-    "rename": '//bold ! (rename node . as "strong")',
-    "replace": '//location[. = "United States"] ! (replace value of node . with "US")',
+    "rename": 'for $each in //bold return rename node $each as "strong"',
+    "replace": 'for $c in //location[. = "Ghana"] return replace value of node $c with "GH"',
 }
 
 
