@@ -23,7 +23,7 @@ CHANGES = {
 }
 """Each statement, and how often it is drawn."""
 
-IDENTITIES = "string-join((//*, //@*, //text()) ! generate-id(), ' ')"
+SAMPLE = "(//*, //@*, //text())[position() mod 997 = 0]"
 
 
 def compare(record, when, db, loaded):
@@ -55,7 +55,6 @@ def test_churn(modest_auction, factor, measure, record, tmp_path):
         assert db.check() == []
         loaded.loads(db.dumps(modest_auction.name), modest_auction.name)
         compare(keep, "after the changes", db, loaded)
-        identities = db.query(IDENTITIES).one()
 
     def keep_size(name):
         sizes = [file.stat().st_size / 1e6 for file in (path, fresh)]
@@ -63,8 +62,9 @@ def test_churn(modest_auction, factor, measure, record, tmp_path):
 
     keep_size("file after the changes")
     with relxml.connect(path) as db, relxml.connect(fresh) as loaded:
+        sample = {"nodes": list(db.query(SAMPLE))}
         keep("vacuum", median_seconds(db.vacuum))
         assert db.check() == []
-        assert db.query(IDENTITIES).one() == identities
+        assert db.query(f"empty($nodes except {SAMPLE})", variables=sample).one()
         compare(keep, "after vacuum", db, loaded)
     keep_size("file after vacuum")

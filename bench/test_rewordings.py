@@ -1,7 +1,5 @@
 """Each XMark query written in other ways, beside the original. The answers must be the same."""
 
-import time
-
 import pytest
 
 import relxml
@@ -34,14 +32,11 @@ def test_rewordings(auction, measure, record, rows, name):
         _, original = time_query(db, QUERIES[name], measure)
         timeout = PATIENCE * original + 2
         for style, (text, variables) in rewordings(name, QUERIES[name]).items():
-            start = time.perf_counter()
             try:
                 answer, seconds = time_query(db, text, variables=variables, timeout=timeout)
                 auction.verify(name, answer)
                 note = ""
-            except relxml.Error:
-                if time.perf_counter() - start < timeout:
-                    raise
+            except relxml.LimitError:
                 seconds, note = timeout, "stopped"
             beside = {"peer": original, "peer_name": "the original", "at_most": 3}
             found.append(record(f"{name} {style}", seconds, **beside, detail=True, note=note))

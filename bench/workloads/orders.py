@@ -23,7 +23,7 @@ QUERIES = {
 
 UPDATES = {
     "change an order": 'replace value of node /order[@id = "o777"]/@status with "lost"',
-    "mark lost orders": 'for $each in /order[@status = "lost"] return insert node <refund/> into $each',
+    "mark lost orders": 'for $o in /order[@status = "lost"] return insert node <refund/> into $o',
 }
 
 
