@@ -7,6 +7,7 @@ memory does not grow with the file.
 from __future__ import annotations
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
 from pyexpat import ExpatError, ParserCreate, XMLParserType, errors
 from typing import Literal
@@ -81,6 +82,9 @@ class Feeder:
             if role == "document" and not self.fed and (late := re.match(_LATE_DECLARATION, block)):
                 # Moving the blank lines behind the declaration keeps every later place as it is.
                 block = late[2] + late[1] + block[late.end() :]
+            if role == "entity" and not self.fed and block.startswith(BOM_UTF8):
+                # The real mark is gone, so this is text; expat would take it for the mark.
+                block = BOM_UTF8 + block
             self._slide()
             block = self._lift(block) or self._stand_ins.escape_names(
                 block, self.fed, self.offsets, role == "dtd"

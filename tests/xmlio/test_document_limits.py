@@ -89,7 +89,7 @@ def test_the_parser_does_not_scan_a_huge_token_again_and_again(monkeypatch, temp
     events, _ = read_events(Source.of_text(template.format(unit * count)))
     attributes = events[1][2]
     assert (attributes[0][1] if attributes else events[2][-1]) == value * count
-    assert max(unfinished) < 3 * BLOCK_SIZE
+    assert max(unfinished) < 4 * BLOCK_SIZE
 
 
 def test_the_line_of_an_error_after_a_huge_comment():

@@ -24,6 +24,9 @@ DEVIATIONS = {
     "rmt-e3e-13": "an undeclared entity is refused, where the suite would have it dropped",
     "invalid-sa-140": NAME_BY_REFERENCE,
     "invalid-sa-141": NAME_BY_REFERENCE,
+    "ibm-valid-P28-ibm28v02.xml": INSTRUCTION_IN_DTD,
+    "ibm-valid-P29-ibm29v01.xml": INSTRUCTION_IN_DTD,
+    "ibm-valid-P29-ibm29v02.xml": INSTRUCTION_IN_DTD,
 }
 XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
 

@@ -59,5 +59,5 @@ def locks_command(database: str, format_name: str) -> None:
       relxml locks shop.db
     """
     with open_database(database) as db:
-        locks = [lock._asdict() for lock in db.locks()]
+        locks = [lock._asdict() | {"waits_for": list(lock.waits_for)} for lock in db.locks()]
     write_records(locks, format_name, sys.stdout.buffer)
