@@ -66,7 +66,7 @@ class Confinement:
             return False
         return all(
             each.level <= (Level.NODE if each in ancestors else Level.NOTHING)
-            or whole in each.chain()
+            or any(above is whole for above in each.chain())
             for each in document.all
         )
 

@@ -8,6 +8,7 @@ import random
 import re
 
 import pytest
+from lxml import etree
 
 import relxml
 
@@ -23,12 +24,13 @@ SMALL_BUFFERS = {
 }
 PROLOGS = [
     "<?xml version='1.0' encoding='ISO-8859-1'?>",
-    "<!DOCTYPE r [<!ATTLIST b d CDATA 'default'>]>",
     "",
     "<?xml version='1.0'?>\r\n<!--top-->\n",
     "<!DOCTYPE r [<!ELEMENT r ANY><!ELEMENT a (b)><!ELEMENT b EMPTY><!ELEMENT c (a|c)*>]>",
     "<!DOCTYPE r [<!ENTITY m 'u<b>&n;</b>v'><!ENTITY n '<c/>w'>]>",
 ]
+# A later statement may see the defaults on an inserted element in a file, but not in a database.
+WITH_DEFAULTS = "<!DOCTYPE r [<!ATTLIST b z CDATA 'default'>]>"
 CODECS = ["utf-8", "utf-8", "utf-8-sig", "utf-16"]
 TEXTS = ["x", " ", "\r\n", "&#120;", "<![CDATA[<a>]]>", "é&amp;", "]", "<!--<a>-->", "<?p  d?>"]
 ATTRIBUTES = [
@@ -36,8 +38,8 @@ ATTRIBUTES = [
     "",
     " k='x'",
     '\n k = "&#62;>"',
-    " xmlns:p='u' p:j='1'",
-    " xmlns='u'",
+    " xmlns:p='urn:u' p:j='1'",
+    " xmlns='urn:u'",
     " xmlns=''",
 ]
 AXES = [
@@ -58,15 +60,22 @@ PREDICATES = [
     "has-children()",
     "../c",
 ]
-CONTENT = ["<n/>", "'>t]]'", "(<b>x</b>, 'y', <!--z-->)", "<a xmlns='u'><b/></a>", "(//c)[1]", "()"]
+CONTENT = [
+    "<n/>",
+    "'>€]]'",
+    "(<b>x</b>, 'y', <!--z-->)",
+    "<a xmlns='urn:u'><b/></a>",
+    "(//c)[1]",
+    "()",
+]
 UPDATES = [
     "delete node $t",
     "replace node $t with {content}",
-    "replace value of node $t with 'v€'",
+    "replace value of node $t with 'vé'",
     "replace value of node $t with ''",
     "rename node $t as 'c'",
-    "rename node $t as QName('u', 'a')",
-    "rename node $t as QName('w', 'q:a')",
+    "rename node $t as QName('urn:u', 'a')",
+    "rename node $t as QName('urn:w', 'q:a')",
     "insert node attribute m {{1}} into $t",
     "replace node $t with attribute m {{1}}",
     *(
@@ -94,9 +103,9 @@ QUERIES = [
 class Document:
     """Random XML in an untidy hand. Element `n` stands at `spans[n]`."""
 
-    def __init__(self, generator):
+    def __init__(self, generator, defaults=True):
         self.generator = generator
-        self.text = generator.choice(PROLOGS)
+        self.text = generator.choice(PROLOGS + [WITH_DEFAULTS] * defaults)
         self.texts = TEXTS + ["&m;"] * ("ENTITY" in self.text)
         self.codec = "latin-1" if "8859" in self.text else generator.choice(CODECS)
         self.spans = {}
@@ -153,12 +162,9 @@ def random_update(generator):
     return ", ".join(parts), " | ".join(paths)
 
 
-def content(db, name):
-    """The document with its declarations as bindings, however they are written."""
-    query = (
-        "/, //* ! (let $e := . return sort(in-scope-prefixes(.)) ! namespace-uri-for-prefix(., $e))"
-    )
-    return re.sub(r' xmlns(:\w+)?="\w*"', "", db.query(query, doc=name).serialize())
+def canonical(text):
+    parser = etree.XMLParser(attribute_defaults=True, resolve_entities=True)
+    return etree.tostring(etree.fromstring(text, parser).getroottree(), method="c14n")
 
 
 @pytest.fixture(params=["in memory", "spooled"])
@@ -175,7 +181,7 @@ def test_edits(db, tmp_path, statements, mode):
     path, changed = tmp_path / "a.xml", 0
     for seed in range(ROUNDS):
         generator = random.Random(f"{statements} {mode} {seed}")
-        document = Document(generator)
+        document = Document(generator, defaults=statements == 1)
         updates, targets = zip(*(random_update(generator) for _ in range(statements)), strict=True)
         path.write_bytes(document.text.encode(document.codec))
         db.load(path, "expected", replace=True)
@@ -190,7 +196,8 @@ def test_edits(db, tmp_path, statements, mode):
             continue
         changed += relxml.edit_file(path, list(updates))
         db.load(path, "actual", replace=True)
-        assert content(db, "actual") == content(db, "expected"), (seed, document.text, updates)
+        actual, expected = (canonical(db.dumps(name)) for name in ("actual", "expected"))
+        assert actual == expected, (seed, document.text, updates)
         if statements == 1:
             assert untouched.fullmatch(path.read_bytes().decode(document.codec)), (
                 seed,
