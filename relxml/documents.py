@@ -68,12 +68,22 @@ def load_all(
         except (DocumentError, LimitError) as error:
             (on_error or errors.append)(error.with_traceback(None))
         done += source.size or 0
-    if len(errors) == 1:
-        raise errors[0]
     if errors:
-        listed = "".join(f"\n  {error}" for error in errors)
-        raise DocumentError(f"nothing was loaded, because {len(errors)} files failed:{listed}")
+        raise _refusal(errors, others=len(names))
     return names
+
+
+def _refusal(errors: list[Error], others: int) -> Error:
+    """One error that names each file that failed. A single one keeps its kind and place."""
+    advice = "\nNothing was loaded; to load the other files, pass on_error=... or --skip-bad"
+    advice = advice if others else ""
+    if len(errors) > 1:
+        listed = "".join(f"\n  {error}" for error in errors)
+        return DocumentError(f"{len(errors)} files failed:{listed}{advice}")
+    error = errors[0]
+    if isinstance(error, DocumentError):
+        return DocumentError(error.cause + advice, error.file, error.line, error.column)
+    return LimitError(f"{error}{advice}")
 
 
 def export(view: View, name: str, target: Any) -> None:

@@ -35,12 +35,12 @@ class Origin(NamedTuple):
 
 def check_is_query(statement: Statement) -> None:
     if statement.program.updating or statement.program.has_transaction_words:
-        raise QueryError("XUST0001", "a query cannot update; use update() or execute() for that")
+        raise QueryError("XUST0001", "a query cannot update; use update() or `relxml update`")
 
 
 def check_no_value(result: Result) -> None:
     if result:
-        raise QueryError("XUST0002", "this statement does not update; use query() for it")
+        raise QueryError("XUST0002", "the statement does not update; use query() or `relxml query`")
 
 
 def run_query(statement: Statement, request: Request, view: View, origin: Origin) -> Result:

@@ -74,7 +74,13 @@ def writing(output: str | None) -> Iterator[IO[bytes]]:
     if output is None or output == "-":
         yield sys.stdout.buffer
         return
+    from relxml.xmlio import compression
     from relxml.xmlio.atomic_file import replacing
 
+    suffix = compression.format_of_name(output)
     with replacing(output) as file:
-        yield file
+        if suffix is None:
+            yield file
+        else:
+            with compression.open_compressed(file, suffix, "wb") as plain:
+                yield plain

@@ -77,6 +77,8 @@ def test_query(run, source, arguments, expected):
         ("query shop.db 1 -o shop.db", 2, "would overwrite"),
         ("export shop.db shop.xml -o shop.db", 2, "would overwrite"),
         ("backup shop.db ./shop.db", 2, "would overwrite"),
+        ("backup shop.db shop.xml", 1, "shop.xml is not a database"),
+        ("backup shop.db -", 2, "not to standard output"),
         ("load shop.db -", 2, "needs --name"),
         ("load shop.db a.xml b.xml --name n", 2, "single document"),
         ("edit shop.xml -e '()'", 2, "either -o OUT or --in-place"),
@@ -135,6 +137,26 @@ def test_load_goes_on_after_a_bad_source(run, shop):
     (shop / "bad.xml").write_text("<bad>")
     assert "bad.xml, line 1" in run("load", "new.db", "bad.xml", "more", status=1).stderr
     assert run("list", "new.db").stdout == "good.xml\n"
+
+
+def test_a_folder_is_all_or_nothing_unless_bad_files_are_skipped(run, shop):
+    (shop / "more").mkdir()
+    (shop / "more" / "good.xml").write_text("<good/>")
+    (shop / "more" / "bad.xml").write_text("<bad>")
+    assert "--skip-bad" in run("load", "shop.db", "more", status=1).stderr
+    assert run("list", "shop.db").stdout == "shop.xml\n"
+    assert "bad.xml, line 1" in run("load", "shop.db", "more", "--skip-bad", status=1).stderr
+    assert run("list", "shop.db").stdout == "shop.xml\ngood.xml\n"
+    assert "--doc" in run("query", "shop.db", "name(*)", status=1).stderr
+
+
+def test_an_output_is_compressed_as_its_name_says(run, shop):
+    run("query", "shop.db", "count(//item)", "-o", "count.txt.gz")
+    assert gzip.decompress((shop / "count.txt.gz").read_bytes()) == b"2\n"
+
+
+def test_a_transaction_left_open_is_a_failure(run):
+    assert "no COMMIT" in run("update", "shop.db", "BEGIN", status=1).stderr
 
 
 def test_update_backup_and_drop(run):

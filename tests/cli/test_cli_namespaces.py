@@ -18,7 +18,15 @@ def test_prefixes_of_the_root(run, source):
     assert "XPST0081" in run("query", source, "//other:creator", status=1).stderr
 
 
-@pytest.mark.parametrize("query", ["//title", "count(//title)", "/*/child::title/text()"])
+def test_a_prefix_that_xquery_has_too(run, shop):
+    (shop / "m.xml").write_text('<a xmlns:math="urn:mathml"><math:mi>x</math:mi></a>')
+    assert run("query", "m.xml", "string(//math:mi)").stdout == "x\n"
+    assert run("query", "m.xml", "math:sqrt(4)").stdout == "2\n"
+
+
+@pytest.mark.parametrize(
+    "query", ["//title", "count(//title)", "/*/child::title/text()", "element a {//title}"]
+)
 def test_the_hint_shows_a_fix_that_works(run, source, query):
     assert "--ns '=urn:feed' or write *:title" in run("query", source, query).stderr
     fixed = run("query", source, query, "--ns", "=urn:feed")

@@ -10,6 +10,7 @@ from relxml.cli import options
 from relxml.cli.command import UsageError, command, operand, option
 from relxml.cli.files import check_distinct, open_database
 from relxml.cli.messages import report
+from relxml.cli.output import write_text
 from relxml.cli.progress import progress_bar
 from relxml.cli.statements import check_standard_input
 from relxml.errors import Error, printable
@@ -94,7 +95,18 @@ def export_command(database: str, name: str, output: str | None) -> None:
     """
     check_distinct(database, output)
     with open_database(database, readonly=True) as db:
-        db.export(name, sys.stdout.buffer if output is None or output == "-" else output)
+        if output not in (None, "-"):
+            db.export(name, output)
+        elif sys.stdout.isatty():
+            db.export(name, _Terminal())
+            print()
+        else:
+            db.export(name, sys.stdout.buffer)
+
+
+class _Terminal:
+    def write(self, piece: bytes) -> None:
+        write_text([piece.decode()], sys.stdout.buffer)
 
 
 @command("DB NAME...", options.DATABASE, operand("names", "NAME", nargs="+"))

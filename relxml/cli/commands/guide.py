@@ -27,17 +27,23 @@ def guide_command(
 ) -> None:
     """Show the paths that occur, as a tree with counts and sample values.
 
-    Each path can be pasted into a query. An XML file is loaded into a temporary database first.
+    Each path can be pasted into a query. An XML file, or a folder, glob or archive of them, is
+    loaded into a temporary database first.
 
     Example:
       relxml guide shop.db
     """
+    from relxml.xmlio.sources import is_many
+
     stored = is_database(source)
     with open_database(source if stored else ":memory:", readonly=stored, limits=limits) as db:
         if not stored:
             with progress_bar(source) as progress:
                 file = sys.stdin.buffer if source == "-" else source
-                db.load(file, doc or "document", progress=progress, **reading)
+                if source != "-" and is_many(source):
+                    db.load_all(source, progress=progress, **reading)
+                else:
+                    db.load(file, doc or "document", progress=progress, **reading)
         entries = db.guide(doc)
     if format_name is None:
         write_text(guide_lines(entries, sys.stdout.isatty()), sys.stdout.buffer)

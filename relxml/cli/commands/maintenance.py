@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import sys
 
 from relxml.cli import options
-from relxml.cli.command import command, operand
-from relxml.cli.files import check_distinct, open_database
+from relxml.cli.command import UsageError, command, operand
+from relxml.cli.files import check_distinct, is_database, open_database
 from relxml.cli.output import write_records
 from relxml.errors import Error, printable
 
@@ -45,6 +46,10 @@ def backup_command(database: str, target: str) -> None:
       relxml backup shop.db monday.db
     """
     check_distinct(database, target)
+    if target == "-":
+        raise UsageError("a backup is written to a file, not to standard output")
+    if os.path.isfile(target) and os.path.getsize(target) and not is_database(target):
+        raise Error(f"{printable(target)} is not a database, so it is not replaced by a backup")
     with open_database(database, readonly=True) as db:
         db.backup(target)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -92,8 +93,8 @@ def query_command(
         bindings = opened.vocabulary.namespaces(statement.text, namespaces)
         items = Items(opened.query(statement.text, namespaces=bindings))
         write_items(items, format_name, target)
-        target.flush()
         if items.found_nothing:
+            sys.stdout.flush()
             opened.vocabulary.warn_of_trap(statement.text, namespaces)
 
 

@@ -47,6 +47,8 @@ def update_command(
     with open_database(database, file_roots=roots, limits=limits) as db:
         bindings = StoredVocabulary(db, given["doc"]).prepare([statement.text], namespaces)
         db.update(statement.text, namespaces=bindings, base_uri=statement.base_uri, **given)
+        if db.in_transaction:
+            raise relxml.TransactionError("a BEGIN has no COMMIT, so its updates were rolled back")
 
 
 def _expression(text: str) -> tuple[str, None]:
