@@ -1,1 +1,1 @@
-"""Rewrites of the syntax tree, and paths to SQL."""
+"""Planning: syntax trees become chains of set operations, by rules that know no database."""

@@ -23,6 +23,7 @@ from relxml.syntax import ast
 from relxml.syntax.static_context import StaticContext
 
 if TYPE_CHECKING:
+    from relxml.runtime.batch.entry import Entry
     from relxml.runtime.program import CompiledProgram
 
 Stream: TypeAlias = Callable[[Context], Iterator[Value]]
@@ -47,6 +48,11 @@ _HANDLER_MODULES = (
     "updating",
 )
 """Imported in this order, and only until the class in hand has a handler."""
+
+_OPTIMIZED = frozenset(
+    {ast.Path, ast.Step, ast.Filter, ast.SetOperation, ast.SimpleMap, ast.Flwor, ast.Quantified}
+    | {ast.ElementConstructor}
+)
 
 _evaluators: _Table = {}
 _streams: _Table = {}
@@ -100,7 +106,11 @@ def _kind_of(expr: ast.Expr) -> type:
 class Compiler:
     """Compiles the expressions that share one frame: a query body, a function or an initializer."""
 
-    def __init__(self, program: CompiledProgram, static: StaticContext) -> None:
+    def __init__(
+        self, program: CompiledProgram, static: StaticContext, as_written: ast.Expr | None = None
+    ) -> None:
+        """`as_written` is an expression that must not be handed to the optimizer."""
+        self._as_written = as_written
         self.program = program
         self.static = static
         self._slots: dict[object, int] = {}
@@ -114,8 +124,17 @@ class Compiler:
         """The length of a frame, once everything has been compiled."""
         return len(self._slots)
 
+    def _entry(self, expr: ast.Expr) -> Entry | None:
+        if not self.program.optimize or type(expr) not in _OPTIMIZED or expr is self._as_written:
+            return None
+        from relxml.runtime.batch.entry import entry_for
+
+        return entry_for(self, self.program.optimizer, expr)
+
     def compile(self, expr: ast.Expr) -> Evaluator:
         """What gives the value of `expr`."""
+        if entry := self._entry(expr):
+            return entry.evaluate
         kind = _kind_of(expr)
         if handler := _evaluators.get(kind):
             evaluate: Evaluator = handler(self, expr)
@@ -129,10 +148,12 @@ class Compiler:
 
     def is_lazy(self, expr: ast.Expr) -> bool:
         """Whether `stream` does better for `expr` than to give its whole value as one chunk."""
-        return _kind_of(expr) in _streams
+        return self._entry(expr) is not None or _kind_of(expr) in _streams
 
     def stream(self, expr: ast.Expr) -> Stream:
         """What gives the value of `expr` in chunks, any of which may be empty."""
+        if entry := self._entry(expr):
+            return entry.stream
         handler = _streams.get(_kind_of(expr))
         if handler is None:
             return self.one_chunk(expr)
@@ -174,7 +195,7 @@ class Compiler:
             if value is TRUE or value is FALSE:
                 return value is TRUE
             if hasattr(value, "navigator"):  # Fetching its first node would cost a statement.
-                return len(value) > 0
+                return bool(value)
             try:
                 return effective_boolean_value(value)
             except QueryError as error:
@@ -184,6 +205,8 @@ class Compiler:
         return condition
 
     def _own_condition(self, expr: ast.Expr) -> Condition | None:
+        if not isinstance(expr, ast.Step) and self._entry(expr):
+            return None
         handler = _conditions.get(_kind_of(expr))
         holds: Condition | None = handler(self, expr) if handler else None
         if holds is None or handler in _self_locating:

@@ -53,6 +53,8 @@ class Execution:
         """The pending update list that updating expressions add to."""
         self.cache: dict[Hashable, Any] = {}
         """Whatever must stay the same for the whole run, such as the result of `fn:doc`."""
+        self.recent_paths: dict[Hashable, Value] = {}
+        """The short results of some paths from single stored nodes."""
         self.program: Any = None
         """The compiled program, for `fn:function-lookup`."""
         self.variables: Mapping[QName, Value] = {}
@@ -61,6 +63,10 @@ class Execution:
         """The context item of the body and of global variables."""
         self.prolog_error: QueryError | None = None
         """The last error from a global variable's initializer, which no `try` may catch."""
+        self.invariants: dict[Hashable, Any] = {}
+        """Values and join tables that the optimizer uses again; void once a node is changed."""
+        self.is_stepwise = False
+        """Set while the reference evaluator takes over from the optimizer."""
         self.depth = 0
         """How many function calls are open."""
 
@@ -105,7 +111,9 @@ class Context:
     def focus(self) -> Item:
         """The context item."""
         if self.item is None:
-            raise QueryError("XPDY0002", "there is no context item")
+            fix = "; of several documents, choose one with doc=... or --doc"
+            fix = "" if self.execution.roots is None else fix
+            raise QueryError("XPDY0002", f"there is no context item{fix}")
         return self.item
 
 

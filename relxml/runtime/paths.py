@@ -9,8 +9,8 @@ from typing import TypeAlias
 from relxml.errors import QueryError
 from relxml.model.items import Value
 from relxml.model.matching import item_matches
-from relxml.model.node import ANY_NODE, DOCUMENT, ELEMENT, REVERSE_AXES, Node, NodeFilter
-from relxml.model.types import NodeTest
+from relxml.model.node import DOCUMENT, REVERSE_AXES, Node
+from relxml.plan.double_slash import without_double_slashes
 from relxml.runtime.analysis import is_positional
 from relxml.runtime.compiler import Compiler, Condition, compiles, decides
 from relxml.runtime.context import Context, Evaluator
@@ -22,6 +22,8 @@ from relxml.syntax import ast
 
 Stepper: TypeAlias = Callable[[Context, Value], Value]
 """Gives the value of `nodes/step`."""
+_MOST_REMEMBERED = 8192
+_LONGEST_REMEMBERED = 8
 
 
 @compiles(ast.Root)
@@ -61,6 +63,8 @@ def _step_finds_a_node(compiler: Compiler, expr: ast.Step) -> Condition:
 def _path(compiler: Compiler, expr: ast.Path) -> Evaluator:
     start = compiler.compile(expr.start)
     follow = compile_steps(compiler, expr.steps)
+    if all(isinstance(step, ast.Step) and not step.predicates for step in expr.steps):
+        follow = _remembering(follow)
     place = compiler.place(expr)
 
     def evaluate(context: Context) -> Value:
@@ -73,11 +77,31 @@ def _path(compiler: Compiler, expr: ast.Path) -> Evaluator:
     return evaluate
 
 
+def _remembering(follow: Stepper) -> Stepper:
+    """`follow`, which depends on its nodes alone, without reading the store again for one node.
+
+    A nested loop takes the same short path from the same stored nodes in every round.
+    """
+
+    def recall(context: Context, start: Value) -> Value:
+        if type(start) is not tuple or len(start) != 1 or not getattr(start[0], "navigator", None):
+            return follow(context, start)
+        known, key = context.execution.recent_paths, (follow, start[0].navigator, start[0].node_id)
+        found = known.get(key)
+        if found is None and len(found := follow(context, start)) <= _LONGEST_REMEMBERED:
+            if len(known) >= _MOST_REMEMBERED:
+                known.clear()
+            known[key] = found
+        return found
+
+    return recall
+
+
 def compile_steps(compiler: Compiler, steps: Sequence[ast.Expr]) -> Stepper:
     """What gives the value of `items/step/step`."""
     compiled = []
     known_nodes = False
-    steps = _without_double_slashes(steps)
+    steps = without_double_slashes(steps, is_positional)
     for step in steps:
         if isinstance(step, ast.Step):
             compiled.append((_axis_step(compiler, step), known_nodes))
@@ -93,33 +117,6 @@ def compile_steps(compiler: Compiler, steps: Sequence[ast.Expr]) -> Stepper:
         return value
 
     return follow
-
-
-def _without_double_slashes(steps: Sequence[ast.Expr]) -> list[ast.Expr]:
-    """The same path, but one that does not step from every node of a tree to find a few."""
-    result: list[ast.Expr] = []
-    for step in steps:
-        if not (result and _is_double_slash(result[-1]) and isinstance(step, ast.Step)):
-            result.append(step)
-        elif step.axis == "attribute":
-            result[-1:] = [ast.Step("descendant-or-self", NodeTest(NodeFilter(ELEMENT)), []), step]
-        elif step.axis != "child":
-            result.append(step)
-        elif any(map(is_positional, step.predicates)):
-            parents = ast.Step("parent", NodeTest(ANY_NODE), [])
-            result[-1:] = [ast.Step("descendant", step.test, []), parents, step]
-        else:
-            result[-1] = ast.Step("descendant", step.test, step.predicates)
-    return result
-
-
-def _is_double_slash(step: ast.Expr) -> bool:
-    return (
-        isinstance(step, ast.Step)
-        and step.axis == "descendant-or-self"
-        and step.test.filter == ANY_NODE
-        and not step.predicates
-    )
 
 
 def _axis_step(compiler: Compiler, step: ast.Step) -> Stepper:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import TypeAlias
 
 from relxml.errors import QueryError
-from relxml.model.atomic import is_numeric
+from relxml.model.atomic import is_instance, is_numeric
 from relxml.model.atomize import effective_boolean_value
 from relxml.model.items import EMPTY, Item, Value
 from relxml.runtime.analysis import FocusUse, focus_use, is_call, is_positional, may_be_numeric
 from relxml.runtime.compiler import Compiler, Condition
-from relxml.runtime.context import Context
+from relxml.runtime.context import Context, Evaluator
 from relxml.runtime.primaries import each_focus
 from relxml.runtime.sequences import collect
 from relxml.syntax import ast
@@ -21,7 +21,7 @@ from relxml.syntax import ast
 Selection: TypeAlias = Callable[[Context, Iterable[Item]], Value]
 _Predicate: TypeAlias = Callable[[Context, Value], Value]
 
-_POSITION_SLICES: dict[str, Callable[[int], slice]] = {
+POSITION_SLICES: dict[str, Callable[[int], slice]] = {
     "eq": lambda bound: slice(max(bound - 1, 0), max(bound, 0)),
     "lt": lambda bound: slice(max(bound - 1, 0)),
     "le": lambda bound: slice(max(bound, 0)),
@@ -31,13 +31,15 @@ _POSITION_SLICES: dict[str, Callable[[int], slice]] = {
 
 
 def compile_predicates(compiler: Compiler, predicates: Sequence[ast.Expr]) -> Selection:
-    """What applies `predicates` in turn. Up to a literal position, it reads its items lazily."""
+    """What applies `predicates` in turn. Up to a known position, it reads its items lazily."""
     pick = literal_position(predicates)
     start: Selection = _as_sequence
     if pick is not None:
         index, position = pick
         start = _nth([compiler.condition(each) for each in predicates[:index]], position)
         predicates = predicates[index + 1 :]
+    elif predicates and (bound := _last_position(predicates[0])):
+        start = _prefix(compiler.compile(bound))
     if not predicates:
         return start
     filters = [_predicate(compiler, each) for each in predicates]
@@ -63,8 +65,35 @@ def literal_position(predicates: Sequence[ast.Expr]) -> tuple[int, int] | None:
     return None
 
 
+def _last_position(predicate: ast.Expr) -> ast.Expr | None:
+    """The `$n` of `[$n]` or `[position() <= $n]`: if it is an integer, no later item is kept."""
+    if (
+        isinstance(predicate, ast.GeneralComparison | ast.ValueComparison)
+        and predicate.operator in ("eq", "lt", "le")
+        and is_call(predicate.left, "position")
+    ):
+        predicate = predicate.right
+    return predicate if isinstance(predicate, ast.Literal | ast.VariableRef) else None
+
+
+def _prefix(bound: Evaluator) -> Selection:
+    def select(context: Context, items: Iterable[Item]) -> Value:
+        if type(items) is tuple or type(items) is list or not isinstance(items, Iterator):
+            return items  # type: ignore[return-value]
+        if (first := next(items, None)) is None:
+            return EMPTY
+        last = bound(context)
+        if len(last) == 1 and is_instance(last[0], "integer"):
+            items = islice(items, min(max(last[0] - 1, 0), sys.maxsize))
+        return collect(context.execution, chain((first,), items))
+
+    return select
+
+
 def _as_sequence(context: Context, items: Iterable[Item]) -> Value:
-    return collect(context.execution, items) if isinstance(items, Iterator) else items  # type: ignore[return-value]
+    if type(items) is tuple or type(items) is list or not isinstance(items, Iterator):
+        return items  # type: ignore[return-value]
+    return collect(context.execution, items)
 
 
 def _nth(conditions: list[Condition], position: int) -> Selection:
@@ -127,6 +156,8 @@ def _constant_predicate(compiler: Compiler, expr: ast.Expr) -> _Predicate:
 
     def keep(context: Context, items: Value) -> Value:
         value = evaluate(context)
+        if type(value) is tuple and len(value) == 1 and type(number := value[0]) is int:
+            return (items[number - 1],) if 1 <= number <= len(items) else EMPTY
         if len(value) == 1 and is_numeric(number := value[0]):
             found = 1 <= number <= len(items) and number == int(number)
             return (items[int(number) - 1],) if found else EMPTY
@@ -143,21 +174,23 @@ def _position_range(compiler: Compiler, expr: ast.Expr, general: _Predicate) -> 
     """`[position() < $n]` and its like as a slice, for as long as the bound is an integer."""
     if not (
         isinstance(expr, ast.GeneralComparison | ast.ValueComparison)
-        and expr.operator in _POSITION_SLICES
+        and expr.operator in POSITION_SLICES
         and is_call(expr.left, "position")
         and focus_use(expr.right) is FocusUse.NONE
     ):
         return None
     evaluate = compiler.compile(expr.right)
-    slice_for = _POSITION_SLICES[expr.operator]
-    takes_ranges = isinstance(expr, ast.GeneralComparison) and expr.operator == "eq"
+    slice_for = POSITION_SLICES[expr.operator]
+    takes_many = isinstance(expr, ast.GeneralComparison) and expr.operator == "eq"
 
     def keep(context: Context, items: Value) -> Value:
         bound = evaluate(context)
         if len(bound) == 1 and type(bound[0]) is int:
             return items[slice_for(bound[0])]
-        if takes_ranges and type(bound) is range and bound.step == 1:
+        if takes_many and type(bound) is range and bound.step == 1:
             return items[max(bound.start - 1, 0) : max(bound.stop - 1, 0)]
+        if takes_many and type(bound) is list and set(map(type, bound)) == {int}:
+            return [items[n - 1] for n in sorted(set(bound)) if 1 <= n <= len(items)]
         return general(context, items)
 
     return keep

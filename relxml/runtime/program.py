@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from relxml.errors import QueryError
 from relxml.model.items import Item, Value
@@ -21,6 +21,9 @@ from relxml.runtime.stack import deep_stack, evaluate_with_room
 from relxml.syntax import ast
 from relxml.syntax.static_context import StaticContext
 
+if TYPE_CHECKING:
+    from relxml.runtime.batch.optimizer import Optimizer
+
 _Result = TypeVar("_Result")
 _Entry = Callable[[Execution], _Result]
 
@@ -28,14 +31,15 @@ _PENDING: Any = object()
 """Stands for the value of a global, or the context item, while its initializer runs."""
 
 
-def compile_program(program: ast.Program) -> CompiledProgram:
-    return CompiledProgram(program)
+def compile_program(program: ast.Program, optimize: bool = False) -> CompiledProgram:
+    return CompiledProgram(program, optimize)
 
 
 class CompiledProgram:
     """Reusable across runs and threads."""
 
-    def __init__(self, program: ast.Program) -> None:
+    def __init__(self, program: ast.Program, optimize: bool) -> None:
+        self.optimize = optimize
         self.syntax = program
         self._variables = {each.variable: each for each in program.variables}
         self._routines: dict[ast.FunctionDeclaration, Routine] = {}
@@ -56,13 +60,19 @@ class CompiledProgram:
         room = deep_stack(execution.limits)
         with room:
             self._begin(execution, context_item, variables)
-            chunks = filter(None, self._stream(execution))
+            chunks = filter(None, _in_portions(self._stream(execution)))
         while True:
             with room:
                 chunk = next(chunks, None)
             if chunk is None:
                 return
             yield chunk
+
+    @cached_property
+    def optimizer(self) -> Optimizer:
+        from relxml.runtime.batch.optimizer import Optimizer
+
+        return Optimizer(self)
 
     @cached_property
     def _evaluate(self) -> _Entry[Value]:
@@ -143,6 +153,12 @@ class CompiledProgram:
             if item is not None and declaration.type is not None:
                 check_type((item,), SequenceType(declaration.type), "the context item")
         execution.context_item = item
+
+
+def _in_portions(chunks: Iterator[Any]) -> Iterator[Value]:
+    """`chunks`, with columns of stored nodes read a bounded number at a time."""
+    for chunk in chunks:
+        yield from chunk.portions() if hasattr(chunk, "portions") else (chunk,)
 
 
 def _entry(compiler: Compiler, function: Callable[[Context], _Result]) -> _Entry[_Result]:

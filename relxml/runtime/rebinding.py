@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from relxml.errors import QueryError
+from relxml.limits import Limits
+from relxml.model.arrays import Array
 from relxml.model.items import Item, Value
+from relxml.model.maps import Map
+from relxml.runtime.stack import deep_stack
 from relxml.store.node import StoredNode
 from relxml.store.view import View
 
@@ -43,11 +47,22 @@ def rebound(value: Value, view: View, updating: bool, role: str) -> Value:
 
 
 def _rebound_inside(item: Item, view: View, updating: bool, role: str) -> Item:
-    from relxml.model.arrays import Array
-    from relxml.model.maps import Map
-
-    if isinstance(item, Array):
-        return Array([rebound(member, view, updating, role) for member in item.members])
-    if isinstance(item, Map):
+    if not isinstance(item, Array | Map) or not _holds_stored_nodes(item):
+        return item
+    with deep_stack(Limits()):
+        if isinstance(item, Array):
+            return Array([rebound(member, view, updating, role) for member in item.members])
         return Map((key, rebound(value, view, updating, role)) for key, value in item.items())
-    return item
+
+
+def _holds_stored_nodes(container: Array | Map) -> bool:
+    waiting = [container]
+    while waiting:
+        container = waiting.pop()
+        for member in container.members if isinstance(container, Array) else container.values():
+            for item in () if type(member) is range else member:
+                if isinstance(item, StoredNode):
+                    return True
+                if isinstance(item, Array | Map):
+                    waiting.append(item)
+    return False

@@ -49,7 +49,7 @@ class Statement:
     def __init__(self, program: ast.Program, optimize: bool) -> None:
         self.program = program
         self.optimize = optimize
-        self._compiled = compile_program(program)
+        self.compiled = compile_program(program, optimize)
 
     def start(self, view: View, request: Request) -> Run:
         """A run on the state `view`. Nothing is evaluated until its value is asked for."""
@@ -58,7 +58,7 @@ class Statement:
         if updating:
             from relxml.update.pending import PendingUpdates
 
-            execution.pending = PendingUpdates()
+            execution.pending = PendingUpdates(request.limits)
         variables = {
             name: rebound(value, view, updating, f"${name}")
             for name, value in request.variables.items()
@@ -104,12 +104,12 @@ class Run:
 
     def value(self) -> Value:
         """The whole result. An updating statement leaves its updates in `execution.pending`."""
-        return self._watched(lambda: self.statement._compiled.run(*self._arguments))
+        return self._watched(lambda: self.statement.compiled.run(*self._arguments))
 
     def chunks(self) -> Iterator[Value]:
         """The result in parts. The time that the reader takes does not count towards a timeout."""
         execution = self.execution
-        chunks = self.statement._compiled.stream(*self._arguments)
+        chunks = self.statement.compiled.stream(*self._arguments)
         if execution.deadline is None:
             return chunks
 

@@ -28,8 +28,9 @@ from relxml.model.qname import QName
 from relxml.runtime import node_names
 from relxml.runtime.compiler import Compiler, compiles
 from relxml.runtime.content import Content, copy_node, joined_text
-from relxml.runtime.context import Context, Evaluator
+from relxml.runtime.context import Context, Evaluator, Execution
 from relxml.runtime.sequences import held
+from relxml.store.columns import Nodes
 from relxml.syntax import ast
 from relxml.syntax.static_context import StaticContext
 from relxml.update.in_memory import apply_in_memory
@@ -60,25 +61,34 @@ class TargetRule(NamedTuple):
         raise QueryError(self.code, f"the target of '{self.action}' cannot be {found}")
 
 
-_CHILD_KINDS = (ELEMENT, TEXT, COMMENT, PROCESSING_INSTRUCTION)
+CHILD_KINDS = (ELEMENT, TEXT, COMMENT, PROCESSING_INSTRUCTION)
 _INSERT_INSIDE = TargetRule("insert into", (ELEMENT, DOCUMENT), "XUTY0005")
-_INSERT_BESIDE = TargetRule("insert before or after", _CHILD_KINDS, "XUTY0006")
-_REPLACE = TargetRule("replace", (*_CHILD_KINDS, ATTRIBUTE), "XUTY0008")
+_INSERT_BESIDE = TargetRule("insert before or after", CHILD_KINDS, "XUTY0006")
+_REPLACE = TargetRule("replace", (*CHILD_KINDS, ATTRIBUTE), "XUTY0008")
 _RENAME = TargetRule("rename", (ELEMENT, ATTRIBUTE, PROCESSING_INSTRUCTION), "XUTY0012")
+
+
+def insert_rule(expr: ast.Insert) -> TargetRule:
+    return _INSERT_BESIDE if expr.position in ("before", "after") else _INSERT_INSIDE
+
+
+def pending_of(execution: Execution, static: StaticContext) -> PendingUpdates:
+    """The list to which an expression of the module `static` adds its primitives."""
+    pending: PendingUpdates = execution.pending
+    if not static.inherit_namespaces:
+        pending.inherit_namespaces = False
+    return pending
 
 
 def _updating(static: StaticContext, add: Callable[[Context, PendingUpdates], None]) -> Evaluator:
     def evaluate(context: Context) -> Value:
-        pending = context.execution.pending
-        if not static.inherit_namespaces:
-            pending.inherit_namespaces = False
-        add(context, pending)
+        add(context, pending_of(context.execution, static))
         return EMPTY
 
     return evaluate
 
 
-def _new_content(static: StaticContext, value: Value) -> list[Any]:
+def new_content(static: StaticContext, value: Value) -> list[Any]:
     """The nodes that `value` stands for. Taking their events copies them, so most are not yet."""
     content = Content(static)
     content.add(value, static.preserve_namespaces)
@@ -98,11 +108,11 @@ def _child_events(nodes: list[Node], code: str, rule: str) -> list[Event]:
 def _insert(compiler: Compiler, expr: ast.Insert) -> Evaluator:
     static, position = compiler.static, expr.position
     source, target_of = compiler.compile(expr.source), compiler.compile(expr.target)
-    is_beside = position in ("before", "after")
-    rule = _INSERT_BESIDE if is_beside else _INSERT_INSIDE
+    rule = insert_rule(expr)
+    is_beside = rule is _INSERT_BESIDE
 
     def add(context: Context, pending: PendingUpdates) -> None:
-        nodes = _new_content(static, held(context, source(context)))
+        nodes = new_content(static, held(context, source(context)))
         count = next((i for i, node in enumerate(nodes) if node.kind != ATTRIBUTE), len(nodes))
         events = _child_events(nodes[count:], "XUTY0004", "cannot be inserted among child nodes")
         target = rule.target(target_of(context))
@@ -112,8 +122,7 @@ def _insert(compiler: Compiler, expr: ast.Insert) -> Evaluator:
             element = _attribute_owner(target, is_beside)
             for attribute in nodes[:count]:
                 pending.insert_attribute(element, attribute.name, attribute.string_value())
-        if events:
-            pending.insert(target, position, events)
+        pending.insert(target, position, events)
 
     return _updating(static, add)
 
@@ -131,8 +140,8 @@ def _delete(compiler: Compiler, expr: ast.Delete) -> Evaluator:
     targets_of = compiler.compile(expr.target)
 
     def add(context: Context, pending: PendingUpdates) -> None:
-        targets = list(held(context, targets_of(context)))
-        for target in targets:
+        targets = held(context, targets_of(context))
+        for target in () if isinstance(targets, Nodes) else targets:
             if not isinstance(target, Node):
                 raise QueryError("XUTY0007", f"{describe_item(target)} cannot be deleted")
         pending.delete(targets)
@@ -151,7 +160,7 @@ def _replace(compiler: Compiler, expr: ast.Replace) -> Evaluator:
         pending.replace_value(target, _checked_value(target, text))
 
     def replace_node(context: Context, pending: PendingUpdates) -> None:
-        nodes = _new_content(static, held(context, source(context)))
+        nodes = new_content(static, held(context, source(context)))
         target = _REPLACE.target(target_of(context))
         if not target.has_parent():
             raise QueryError("XUDY0009", f"{describe_item(target)} has no parent to replace it in")
@@ -185,12 +194,12 @@ def _rename(compiler: Compiler, expr: ast.Rename) -> Evaluator:
 
     def add(context: Context, pending: PendingUpdates) -> None:
         target = _RENAME.target(target_of(context))
-        pending.rename(target, _new_name(target.kind, name_of(context), expr.namespaces))
+        pending.rename(target, new_name(target.kind, name_of(context), expr.namespaces))
 
     return _updating(compiler.static, add)
 
 
-def _new_name(kind: str, value: Value, namespaces: dict[str, str]) -> QName:
+def new_name(kind: str, value: Value, namespaces: dict[str, str]) -> QName:
     if kind == ELEMENT:
         return node_names.element_name(value, namespaces)
     if kind == ATTRIBUTE:
@@ -223,6 +232,7 @@ def _copy_modify(compiler: Compiler, expr: ast.CopyModify) -> Evaluator:
         try:
             modify(context)
             _apply_to_copies(execution.pending, copies)
+            execution.invariants.clear()
         finally:
             execution.pending = outer
         return result(context)

@@ -63,18 +63,20 @@ def regions_of(nodes: Nodes, axis: Axis) -> tuple[list[int], list[Region]]:
     return [outer.id for outer in outers], found
 
 
-def each(nodes: Nodes, axis: Axis, test: NodeFilter) -> Found | None:
-    """The result for each node apart, on the axes where that is no more work than their union."""
+def each(nodes: Nodes, axis: Axis, test: NodeFilter) -> Found:
+    """For each of `nodes` in turn, the nodes on `axis` that pass `test`, in document order."""
     if axis in ("child", "attribute", "descendant"):
         return downward.below(nodes, axis, test)
     if axis == "self":
         return upward.passing(nodes, test)
     if axis == "parent":
         return upward.parents(nodes, test)
+    if axis in ("ancestor", "ancestor-or-self"):
+        return upward.ancestors_of_each(nodes, test, axis == "ancestor-or-self")
     if axis == "descendant-or-self":
         own = upward.passing(nodes, test)
         return downward.merged([own, downward.below(nodes, "descendant", test)])
-    return None
+    return regions.read(nodes.navigator, regions_of(nodes, axis)[1], test)
 
 
 def are_apart(nodes: Nodes) -> bool:

@@ -8,12 +8,12 @@ from operator import add, lt
 from typing import TYPE_CHECKING, Any, overload
 
 from relxml.model.items import Item, Untyped
-from relxml.model.node import COMMENT, PROCESSING_INSTRUCTION, TEXT
-from relxml.store import subtrees
+from relxml.model.node import ATTRIBUTE, COMMENT, PROCESSING_INSTRUCTION, TEXT
+from relxml.store import markup, subtrees
 from relxml.store.guide import LEVEL_BITS
 from relxml.store.node import StoredNode
 from relxml.store.reach import Paths, paths_with
-from relxml.store.rows import FIRST_TEXT, SELF, Row
+from relxml.store.rows import FIRST_TEXT, SELF, TAIL, Row
 
 if TYPE_CHECKING:
     from relxml.store.view import View
@@ -82,17 +82,25 @@ class Nodes(Sequence[StoredNode]):
         """The nodes at these indexes, which may be known to lie on fewer `paths`."""
 
         def taken(column: list[Any] | None) -> Any:
+            if column is not None and type(indexes) is range and indexes.step == 1:
+                return column[indexes.start : indexes.stop]
             return None if column is None else list(map(column.__getitem__, indexes))
 
-        sides = taken(self.sides)
+        pres, sides = taken(self.pres), taken(self.sides)
         return Nodes(
             self.navigator,
-            taken(self.pres),
+            pres,
             sides=sides if sides and any(sides) else None,
             sizes=taken(self._sizes),
             strings=taken(self._strings),
             paths=self._paths if paths is None else paths,
         )
+
+    def portions(self, size: int = 16384) -> Iterator[Nodes]:
+        """The nodes in order, at most `size` at a time."""
+        count = len(self.pres)
+        for start in range(0, count, size):
+            yield self if count <= size else self.take(range(start, min(count, start + size)))
 
     def where(self, flags: Sequence[Any]) -> Nodes:
         return self.take(list(compress(range(len(self.pres)), flags)))
@@ -101,7 +109,12 @@ class Nodes(Sequence[StoredNode]):
         """The text nodes that make up the whole string values of these rows."""
         sides = [side] * len(self.pres) or None
         return Nodes(
-            self.navigator, self.pres, sides=sides, sizes=self._sizes, strings=self._strings
+            self.navigator,
+            self.pres,
+            sides=sides,
+            sizes=self._sizes,
+            strings=self._strings,
+            paths=self._paths,
         )
 
     # Columns
@@ -116,6 +129,10 @@ class Nodes(Sequence[StoredNode]):
 
     def ends(self) -> list[int]:
         return list(map(add, self.pres, self.sizes()))
+
+    def span(self) -> tuple[int, int] | None:
+        """The positions between which these nodes and all below them lie, if there are any."""
+        return (min(self.pres), max(self.ends())) if self.pres else None
 
     def rows(self) -> list[Row]:
         return self.navigator.rows_at(self.pres)
@@ -150,8 +167,15 @@ class Nodes(Sequence[StoredNode]):
 
     def _read_strings(self) -> list[str]:
         view = self.navigator
-        if self.sides is not None and set(self.sides) != {FIRST_TEXT}:
-            return [node.string_value() for node in self]
+        if self.sides is not None and len(set(self.sides)) > 1:
+            strings = [""] * len(self.pres)
+            for side in set(self.sides):
+                indexes = [index for index, each in enumerate(self.sides) if each == side]
+                for index, text in zip(indexes, self.take(indexes).strings(), strict=True):
+                    strings[index] = text
+            return strings
+        if self.sides is not None and self.sides[0] == TAIL:
+            return view.at(self.pres, "s.tail")
         if self.sides is not None or (self._paths and view.guide.are_leaves(self._paths)):
             return view.at(self.pres, "coalesce(s.text, '')")
         # A number in place of the text says that the value is spread over that many slots.
@@ -171,6 +195,10 @@ class Nodes(Sequence[StoredNode]):
         if self.is_untyped():
             return list(map(Untyped, self.strings()))
         return [node.typed_value() for node in self]
+
+    def joined_markup(self, separator: str = "") -> Iterator[str] | None:
+        """These nodes as XML with `separator` between them; `None` if one may be an attribute."""
+        return None if ATTRIBUTE in self.kinds() else markup.joined(self, separator)
 
     # Order
 

@@ -81,7 +81,7 @@ def _by_level(nodes: Nodes) -> list[tuple[Nodes, list[int]]]:
 def _with_text(nodes: Nodes, axis: Axis, test: NodeFilter) -> Found:
     view = nodes.navigator
     if nodes.kinds() <= {ELEMENT, DOCUMENT} and view.guide.are_leaves(nodes.paths()):
-        return _only_texts(nodes)
+        return only_texts(nodes)
     rows = nodes.rows()
     placed: list[Placed] = []
     for index, row in enumerate(rows):
@@ -98,7 +98,7 @@ def _with_text(nodes: Nodes, axis: Axis, test: NodeFilter) -> Found:
     return ranges.in_order(view, placed)
 
 
-def _only_texts(leaves: Nodes) -> Found:
+def only_texts(leaves: Nodes) -> Found:
     """The text of each element that has no other children."""
     strings = leaves.strings()
     owners = list(compress(range(len(strings)), strings))

@@ -179,9 +179,9 @@ class DatabaseFile:
                 raise translate(error, self.label) from error
             raise
 
-    def snapshot(self) -> View:
+    def snapshot(self, kind: type[View] = View) -> View:
         """The committed state, which stays readable until the view is closed or collected."""
-        return View(self, *self._begin("BEGIN"))
+        return kind(self, *self._begin("BEGIN"))
 
     def shared_snapshot(self) -> View:
         """Like `snapshot`, but a thread's results of one state share one view. Never close it."""
@@ -238,12 +238,23 @@ def _temporary_folder() -> str:
     return tempfile.mkdtemp(prefix="relxml-")
 
 
+def _close_connection(connection: apsw.Connection) -> None:
+    """Stops the SQL statement that another thread may be running on it."""
+    while True:
+        try:
+            connection.close(force=True)
+            return
+        except apsw.ThreadingViolationError:
+            connection.interrupt()
+            time.sleep(0.001)
+
+
 def _close(sessions: set[Session], presence: Presence, folder: str | None, owner: int) -> None:
     if os.getpid() != owner:
         return  # A forked child must not close, or remove, what its parent is using.
     with presence.leaving():
         while sessions:
-            sessions.pop().connection.close(force=True)
+            _close_connection(sessions.pop().connection)
     if folder:
         import shutil
 

@@ -121,6 +121,20 @@ class Guide:
             self.memo.clear()
         self.memo[question] = answer
 
+    def only_roots_declare(self) -> bool:
+        """Whether no element other than a document's root has a namespace declaration."""
+        return self.deepest_declarer() <= 1
+
+    def deepest_declarer(self) -> int:
+        """The level below which no element has a namespace declaration."""
+        found: int | None = self.memo.get("declarer")
+        if found is None:
+            declarations = (name for name, kind in enumerate(self.kinds) if kind == NAMESPACE)
+            levels = (level for name in declarations for level in self.levels_by_name[name])
+            found = max(levels, default=1) - 1
+            self.remember("declarer", found)
+        return found
+
     def are_leaves(self, paths: frozenset[GuidePath]) -> bool:
         """Whether no node on `paths` has a child other than text."""
         found: bool | None = self.memo.get((paths, "leaves"))

@@ -58,6 +58,10 @@ class Layout:
             return self.runs[index][2]
         return None
 
+    def span(self) -> tuple[list[int], list[int]]:
+        """The least and the greatest position, as the lists of one range or of none."""
+        return ([self.runs[0][0]], [self.runs[-1][1]]) if self.runs else ([], [])
+
     def rid(self, pre: int) -> int:
         return pre - self.runs[bisect_right(self._firsts, pre) - 1][2]
 

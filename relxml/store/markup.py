@@ -8,19 +8,22 @@ then escaped at once and the stand-ins are put right.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, repeat
 from typing import TYPE_CHECKING
 
 from relxml.model.node import ATTRIBUTE, COMMENT, DOCUMENT, ELEMENT, NAMESPACE
 from relxml.store import subtrees
 from relxml.store.guide import Guide
 from relxml.store.rows import Row
-from relxml.xmlio.serialize.escape import escape_attribute, escape_text
+from relxml.xmlio.serialize.escape import escape_attribute, escape_each, escape_text
 
 if TYPE_CHECKING:
+    from relxml.store.columns import Nodes
     from relxml.store.view import View
 
 _OPEN, _CLOSE, _AMPERSAND, _RETURN, _NEXT_ROOT = "\x01", "\x02", "\x03", "\x04", "\x05"
 _HIDE = str.maketrans("<>&\r", _OPEN + _CLOSE + _AMPERSAND + _RETURN)
+_NODES_AT_ONCE = 8192
 
 # The shape of a row: whether it has child rows, has attribute rows, and is the first of a subtree.
 _BRANCH, _HEAD, _ROOT = 1, 2, 4
@@ -128,7 +131,39 @@ def pieces(view: View, root: Row) -> Iterator[str]:
             yield portion.removeprefix(_NEXT_ROOT)
 
 
-def each(view: View, lows: Sequence[int], highs: Sequence[int]) -> list[str]:
-    """The markup of each of these rows, none of which is an attribute."""
-    scopes = view.scopes_of(view.rows_at(lows)) if view.has_namespaces else [{}] * len(lows)
-    return "".join(_write(view, lows, highs, scopes)).split(_NEXT_ROOT)[1:]
+def each(nodes: Nodes, outer: Mapping[str, str] | None = None) -> list[str]:
+    """The markup of each of `nodes`, none of which is an attribute.
+
+    Bindings that are in scope already, as `outer` says, are not declared again.
+    """
+    if nodes.sides is None:
+        return "".join(_rows(nodes, outer)).split(_NEXT_ROOT)[1:]
+    rows = iter(each(nodes.where([not side for side in nodes.sides]), outer))
+    texts = iter(escape_each(nodes.where(nodes.sides).strings(), escape_text))
+    return [next(texts if side else rows) for side in nodes.sides]
+
+
+def joined(nodes: Nodes, separator: str) -> Iterator[str]:
+    """The markup of `nodes`, none of which is an attribute, in constant memory."""
+    between = ""
+    for portion in nodes.portions(_NODES_AT_ONCE):
+        if portion.sides is not None and all(portion.sides):
+            yield between + separator.join(each(portion))
+        else:
+            for is_text, run in groupby(range(len(portion)), portion.all_sides().__getitem__):
+                part = portion.take(list(run))
+                texts = map(_NEXT_ROOT.__add__, each(part)) if is_text else _rows(part, None)
+                for text in filter(None, texts):
+                    yield text.replace(_NEXT_ROOT, between, 1).replace(_NEXT_ROOT, separator)
+                    between = separator
+        between = separator
+
+
+def _rows(nodes: Nodes, outer: Mapping[str, str] | None) -> Iterator[str]:
+    view = nodes.navigator
+    scopes: Iterable[Mapping[str, str]] = repeat({})
+    if view.has_namespaces:
+        scopes = view.scopes_of(nodes)
+        if outer:
+            scopes = [{p: uri for p, uri in s.items() if outer.get(p) != uri} for s in scopes]
+    return _write(view, nodes.pres, nodes.ends(), scopes)

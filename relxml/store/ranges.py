@@ -72,7 +72,7 @@ def rows_in(view: View, target: Reach, lows: list[int], highs: list[int]) -> Fou
     if len(lows) == 1:
         found = scans.scan(view, selection, columns, lows[0], highs[0])
         owners = [0] * len(found[0])
-    elif _are_dense(view, selection, lows, highs):
+    elif are_dense(view, selection, lows, highs):
         found = scans.scan(view, selection, columns, lows[0], highs[-1])
         owners = list(map(bisect_right, repeat(lows[1:]), found[0]))
         inside = list(map(le, found[0], map(highs.__getitem__, owners)))
@@ -89,7 +89,7 @@ def are_disjoint(lows: Sequence[int], highs: Sequence[int]) -> bool:
     return all(map(lt, highs, islice(lows, 1, None)))
 
 
-def _are_dense(view: View, selection: Selection, lows: list[int], highs: list[int]) -> bool:
+def are_dense(view: View, selection: Selection, lows: list[int], highs: list[int]) -> bool:
     """Whether one scan over all the ranges, and what lies between them, beats a probe of each."""
     if len(lows) < _FEWEST_RANGES_TO_SCAN or not selection.keys or not are_disjoint(lows, highs):
         return False

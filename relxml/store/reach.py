@@ -10,7 +10,7 @@ from relxml.store.guide import Guide, GuidePath, paths_below
 
 Paths: TypeAlias = frozenset[GuidePath]
 Route: TypeAlias = tuple[tuple[Axis, NodeFilter], ...]
-"""Steps on the child, descendant and attribute axes, whose tests admit no text."""
+"""Steps on the child, attribute and two descendant axes, whose tests admit no text."""
 
 _MOST_PATHS_TO_COMPARE = 2000
 
@@ -43,7 +43,9 @@ def _follow(guide: Guide, starts: Iterable[GuidePath], route: Route) -> Collecti
     paths: Collection[GuidePath] = list(starts)
     for axis, test in route:
         names = guide.matching_names(test, axis == "attribute")
-        if axis == "descendant":
+        if axis == "descendant-or-self":
+            paths = [path for path in {*paths, *paths_below(paths)} if path.name in names]
+        elif axis == "descendant":
             paths = [path for path in paths_below(paths) if path.name in names]
         elif len(names) == 1:
             (name,) = names
@@ -54,6 +56,8 @@ def _follow(guide: Guide, starts: Iterable[GuidePath], route: Route) -> Collecti
 
 
 def _is_exact(guide: Guide, starts: Paths, route: Route, keys: list[int]) -> bool:
+    if route[-1][0] == "descendant-or-self":
+        return False
     if len(route) == 1 and (route[0][0] == "descendant" or len({p.level for p in starts}) <= 1):
         return True
     alike = [path for key in keys for path in guide.paths_by_key[key]]
@@ -72,6 +76,19 @@ def _is_exact(guide: Guide, starts: Paths, route: Route, keys: list[int]) -> boo
                     return False
             start = start.parent
     return True
+
+
+def are_nested(paths: Paths) -> bool:
+    """Whether a node on one of `paths` may lie inside a node on another."""
+    clear: set[GuidePath] = set()
+    for path in paths:
+        above = path.parent
+        while above is not None and above not in clear:
+            if above in paths:
+                return True
+            clear.add(above)
+            above = above.parent
+    return False
 
 
 def paths_with(guide: Guide, keys: Iterable[int]) -> Paths:

@@ -71,6 +71,24 @@ def row_range(region: Region) -> tuple[int, int]:
     return position_of(region.first - 1) + 1, position_of(region.last)
 
 
+def ends(view: View, regions: Sequence[Region], test: NodeFilter, last: bool) -> list[int]:
+    """The first or last row of each region that passes `test`, or -1. None may be `closed_by`."""
+    found = [-1] * len(regions)
+    by_level: dict[int | None, list[tuple[int, int, int]]] = defaultdict(list)
+    for index, region in enumerate(regions):
+        low, high = row_range(region)
+        if low <= high and region.first <= region.last:
+            by_level[region.level].append((index, low, high))
+    for level, spans in by_level.items():
+        indexes, lows, highs = map(list, zip(*spans, strict=True))
+        keys = ranges.keys_of(view, test, level)
+        # The nearest row with any of many names is likely to be close by.
+        selection = scans.Selection(keys) if len(keys) <= 2 else scans.Selection(filter=keys)
+        for index, pre in zip(indexes, scans.pick(view, selection, lows, highs, last), strict=True):
+            found[index] = pre
+    return found
+
+
 def _read_rows(view: View, regions: list[Region], test: NodeFilter, level: int | None) -> Found:
     filled = [(i, *span) for i, span in enumerate(map(row_range, regions)) if span[0] <= span[1]]
     keys = ranges.keys_of(view, test, level)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from relxml.model.node import ANY_NODE, DOCUMENT, NodeFilter
 from relxml.store.columns import Nodes
+from relxml.store.downward import merged
 from relxml.store.guide import LEVEL_BITS
 from relxml.store.ranges import Found, admits_text
 from relxml.store.rows import FIRST_TEXT, Row
@@ -20,6 +21,13 @@ def _passing_names(view: View, test: NodeFilter) -> frozenset[int]:
     guide = view.guide
     names = guide.matching_names(test, False) | guide.matching_names(test, True)
     return names | {0} if test.accepts(DOCUMENT, None) else names
+
+
+def all_pass(nodes: Nodes, test: NodeFilter) -> bool:
+    names = _passing_names(nodes.navigator, test)
+    if nodes.sides is None and all(path.name in names for path in nodes.paths()):
+        return True
+    return len(passing(nodes, test).owners) == len(nodes)
 
 
 def passing(nodes: Nodes, test: NodeFilter) -> Found:
@@ -73,6 +81,21 @@ def ancestor_rows(view: View, ids: Iterable[int]) -> dict[int, Row]:
         found.update(rows)
         waiting = {row.parent for row in rows.values() if row.parent not in found}
     return found
+
+
+def ancestors_of_each(nodes: Nodes, test: NodeFilter, or_self: bool) -> Found:
+    """For each of `nodes` in turn, its ancestors that pass `test`, in document order."""
+    view = nodes.navigator
+    nearest, children = parents(nodes, ANY_NODE)
+    ids = [id >> 2 for id in nearest.ids()]
+    rows, names = ancestor_rows(view, ids), _passing_names(view, test)
+    lines: dict[int, list[Row]] = {}
+    for row in sorted(rows.values()):
+        above = lines[row.parent] if row.level else []
+        lines[row.id] = [*above, row] if row.name in names else above
+    owners = [child for child, id in zip(children, ids, strict=True) for _ in lines[id]]
+    found = Found(Nodes.of_rows(view, [row for id in ids for row in lines[id]]), owners)
+    return merged([found, passing(nodes, test)]) if or_self else found
 
 
 def ancestors(nodes: Nodes, test: NodeFilter) -> Nodes:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import threading
+import weakref
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import apsw
 
 from relxml.errors import QueryError, StorageError
-from relxml.model.node import NAMESPACE, Axis, DocumentInfo, Node, NodeFilter
+from relxml.model.node import ELEMENT, NAMESPACE, Axis, DocumentInfo, NodeFilter
 from relxml.store import axes, scans
 from relxml.store.columns import Nodes
+from relxml.store.extent import Extent
 from relxml.store.failures import translate
 from relxml.store.layout import Geometry
 from relxml.store.node import StoredNode
@@ -40,7 +42,11 @@ class View:
         self, file: DatabaseFile, session: Session, state: State, *, owns_session: bool = True
     ) -> None:
         self.file = file
-        self._owns_session = owns_session
+        self._give_back: Callable[[], object] | None = None
+        if owns_session:
+            # Not `__del__`, during which another thread could revive the view from a weakref.
+            self._give_back = finalizer = weakref.finalize(self, file.give_back, session)
+            finalizer.atexit = False
         self._session: Session | None = session
         self._lock = threading.Lock()
         self.guide = session.guide
@@ -51,15 +57,13 @@ class View:
         self.has_derived = state.has_derived
         self._rows: dict[int, Row] = {}
         self._scopes: dict[int, dict[str, str]] = {}
+        self._uniform: tuple[int, int, dict[str, str]] = 0, -1, {}
 
     def close(self) -> None:
         with self._lock:
-            session, self._session = self._session, None
-        if session is not None and self._owns_session:
-            self.file.give_back(session)
-
-    def __del__(self) -> None:
-        self.close()
+            self._session = None
+        if self._give_back is not None:
+            self._give_back()
 
     def release_cache(self) -> None:
         """Give up the page cache of a view that is kept only for the sake of old results."""
@@ -182,6 +186,10 @@ class View:
         """The bindings in scope at a row. The dictionary is shared, and must not be changed."""
         if not self.guide.has_namespaces:
             return {}
+        # A subtree whose top is as deep as any declaration has one scope, and the latest is kept.
+        first, last, scope = self._uniform
+        if first <= row.pre <= last:
+            return scope
         chain = []
         while row.level > 0 and row.id not in self._scopes:
             chain.append(row)
@@ -194,29 +202,18 @@ class View:
                 merged = scope | {self.guide.names[d.name].local: d.text for d in declared}
                 scope = {prefix: uri for prefix, uri in merged.items() if uri}
             self._scopes[element.id] = scope
+            if element.level == self.guide.deepest_declarer():
+                self._uniform = element.pre, element.end, scope
         return scope
 
-    def scopes_of(self, rows: Sequence[Row]) -> list[dict[str, str]]:
-        """`namespaces_of` for many rows, with few statements if declarations are rare."""
-        guide = self.guide
-        declaring = {
-            level - 1
-            for name, kind in enumerate(guide.kinds)
-            if kind == NAMESPACE
-            for level in guide.levels_by_name[name]
-        }
-        if rows and min(row.level for row in rows) >= 1 == max(declaring, default=1):
-            # Only root elements declare anything, so the rows of one document share one scope.
-            by_document: dict[int, dict[str, str]] = {}
-            documents = self.document_rows([row.pre for row in rows])
-            for row, document in zip(rows, documents, strict=True):
-                if row.level > 1 and document.id not in by_document:
-                    by_document[document.id] = self.namespaces_of(row)
-            return [
-                by_document[document.id] if row.level > 1 else self.namespaces_of(row)
-                for row, document in zip(rows, documents, strict=True)
-            ]
-        return list(map(self.namespaces_of, rows))
+    def scopes_of(self, nodes: Nodes) -> list[dict[str, str]]:
+        """`namespaces_of` the rows of many nodes, with few statements if declarations are rare."""
+        if nodes and self.guide.only_roots_declare():
+            first, last = self.document_rows((min(nodes.pres), max(nodes.pres)))
+            roots = self.step([StoredNode(self, first)], "child", NodeFilter(ELEMENT))
+            if first.id == last.id and len(roots) == 1:
+                return [self.namespaces_of(roots[0].row)] * len(nodes)
+        return list(map(self.namespaces_of, nodes.rows()))
 
     def declarations_of(self, row: Row) -> list[Row]:
         if not row.head:
@@ -230,7 +227,7 @@ class View:
     def has_namespaces(self) -> bool:
         return self.guide.has_namespaces
 
-    def step(self, nodes: Sequence[Any], axis: Axis, test: NodeFilter) -> Sequence[Node]:
+    def step(self, nodes: Sequence[Any], axis: Axis, test: NodeFilter) -> Nodes:
         return axes.step(Nodes.of(self, nodes), axis, test)
 
     def node_ids(self, nodes: Sequence[Any]) -> list[int]:
@@ -264,6 +261,8 @@ class View:
         """The documents whose names begin with `prefix`, in the order in which they were loaded."""
         if not _storable(prefix):
             return Nodes(self, [])
+        if not prefix and limit < 0:
+            return Extent.of_documents(self)
         # A document's row is the first of its first page, so it never moves from its rid.
         rids = self.column(
             "SELECT node FROM xml_document WHERE name >= ?1 AND name < ?1 || CAST(x'ff' AS TEXT) "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable, Sequence
 
 # XML 1.1 reads some of these as line ends and forbids the rest, so they are always references.
 _CONTROLS = re.compile("[\x7f-\x9f\u2028]")
@@ -31,3 +32,10 @@ def escape_text(text: str) -> str:
 def escape_attribute(text: str) -> str:
     """`text` as the value of an attribute between double quotes."""
     return escape_text(text).replace('"', "&quot;").replace("\t", "&#x9;").replace("\n", "&#xA;")
+
+
+def escape_each(texts: Sequence[str], escape: Callable[[str], str]) -> Sequence[str]:
+    """`escape` applied to many texts in one go. XML has no null character, so none is in them."""
+    joined = "\0".join(texts)
+    escaped = escape(joined)
+    return texts if len(escaped) == len(joined) else escaped.split("\0")
