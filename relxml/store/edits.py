@@ -8,17 +8,26 @@ node are allowed and have no effect.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from relxml.model.node import Event
 from relxml.model.qname import QName
+from relxml.store.rows import Row
 
 Content: TypeAlias = Sequence[Event]
 """New sibling nodes, as the events of one after the other. No document events."""
 
 Position: TypeAlias = Literal["before", "after", "first", "last"]
+
+
+class Located(NamedTuple):
+    """Where the targets are in one state, which spares looking for them there again."""
+
+    view: Callable[[], object]
+    """Gives the view of that state, without keeping it open."""
+    places: dict[int, tuple[Row, int]]
 
 
 @dataclass(slots=True)
@@ -36,6 +45,8 @@ class Edits:
     values: list[tuple[int, str]] = field(default_factory=list)
     """The new value of a node; for an element, the text that replaces all its children."""
     renames: list[tuple[int, QName]] = field(default_factory=list)
+    located: Located | None = field(default=None, compare=False, repr=False)
 
     def __bool__(self) -> bool:
-        return any(getattr(self, name) for name in self.__slots__)
+        lists = self.inserts, self.attributes, self.declarations, self.deletes
+        return any((*lists, self.replacements, self.values, self.renames))

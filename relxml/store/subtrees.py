@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from relxml.model.node import (
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from relxml.store.view import View
 
 _ROWS_AT_ONCE = 16384
+_EVENT_COLUMNS = "s.level, s.name, s.text, iif({root}, '', s.tail)"
 _END: Event = (END,)
 
 
@@ -74,14 +76,28 @@ def string_values(view: View, lows: Sequence[int], highs: Sequence[int]) -> list
 
 def events(view: View, root: Row) -> Iterator[Event]:
     """A walk over the subtree of `root`."""
+    if view.guide.kinds[root.name] == ATTRIBUTE:
+        return iter([(ATTRIBUTE, view.guide.names[root.name], root.text)])
+    if not root.size:
+        return _walk(view, root, [[(root.level, root.name, root.text, None)]])
+    return _walk(view, root, read(view, _EVENT_COLUMNS, [root.pre], [root.end]))
+
+
+def events_of_each(view: View, roots: Sequence[Row]) -> Iterator[list[Event]]:
+    """The events of each of these rows, none of which is an attribute, in few statements."""
+    lows, highs = [root.pre for root in roots], [root.end for root in roots]
+    rows = chain.from_iterable(read(view, _EVENT_COLUMNS, lows, highs))
+    waiting = next(rows, None)
+    for root in roots:
+        subtree = [waiting]
+        # No stored tail is empty, so that marks the next root.
+        while (waiting := next(rows, None)) and waiting[3] != "":
+            subtree.append(waiting)
+        yield list(_walk(view, root, [subtree]))
+
+
+def _walk(view: View, root: Row, portions: Iterable[list[Any]]) -> Iterator[Event]:
     kinds, names = view.guide.kinds, view.guide.names
-    if kinds[root.name] == ATTRIBUTE:
-        yield (ATTRIBUTE, names[root.name], root.text)
-        return
-    portions = iter([[(root.level, root.name, root.text, None)]])
-    if root.size:
-        columns = "s.level, s.name, s.text, iif({root}, NULL, s.tail)"
-        portions = read(view, columns, [root.pre], [root.end])
     # An element's event waits here until the rows of its attributes have been read.
     opening: Any = None
     first_text = None

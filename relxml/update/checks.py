@@ -7,15 +7,21 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from relxml.errors import QueryError, printable
+from relxml.limits import Limits
+from relxml.model.chars import find_non_xml_char
 from relxml.model.matching import describe_item
-from relxml.model.node import ANY_NODE, ATTRIBUTE, Axis, Navigator, Node, NodeFilter
+from relxml.model.node import ANY_NODE, ATTRIBUTE, ELEMENT, END, Axis, Navigator, Node, NodeFilter
 from relxml.model.qname import QName
+from relxml.store.edits import Content
+from relxml.store.node import StoredNode
+from relxml.store.rows import FIRST_TEXT
 from relxml.update.primitives import Primitives, target_of
 
 _Member = TypeVar("_Member", bound=Hashable)
+_TEXTS_AT_ONCE = 1024
 
 
 def check_compatibility(primitives: Primitives, put_paths: Sequence[Hashable]) -> None:
@@ -35,6 +41,49 @@ def _repeated(members: Sequence[_Member]) -> _Member | None:
     if len(members) < 2 or len(set(members)) == len(members):
         return None
     return Counter(members).most_common(1)[0][0]
+
+
+def check_limits(primitives: Primitives, limits: Limits) -> None:
+    """Refuse to store what could not be loaded."""
+    texts = [entry[-1] for entry in (*primitives.values, *primitives.attributes)]
+    texts += [entry[-1] for entry in primitives.declarations]
+    texts += {name.uri for _, name in primitives.renames}
+    additions = [*primitives.inserts, *primitives.replacements]
+    contents: dict[int, Any] = {id(entry[-1]): entry[-1] for entry in additions}
+    depths = {key: _depth(content, texts) for key, content in contents.items()}
+    if max(map(len, texts), default=0) > limits.text_size:
+        raise limits.exceeded("text_size", "a text that the statement stores")
+    for start in range(0, len(texts), _TEXTS_AT_ONCE):
+        joined = "".join(texts[start : start + _TEXTS_AT_ONCE])
+        if (index := find_non_xml_char(joined)) >= 0:
+            raise QueryError("FOCH0001", f"XML does not allow the character {joined[index]!r}")
+    for entry in additions:
+        if isinstance(target := entry[0], StoredNode):
+            depth = target.row.level + depths[id(entry[-1])]
+            if depth > limits.depth and depth - _is_beside(*entry) > limits.depth:
+                raise limits.exceeded("depth", "the nesting of elements after the update")
+
+
+def _is_beside(target: StoredNode, position: Any, _content: Any = None) -> bool:
+    """Whether new content goes on the level of the target's row, and not one below."""
+    return position not in ("first", "last") and target.side != FIRST_TEXT
+
+
+def _depth(content: Content, texts: list[str]) -> int:
+    """How deep the elements of `content` nest. Its texts are added to `texts`."""
+    depth = deepest = 0
+    for event in content:
+        if event[0] == END:
+            depth -= 1
+        elif event[0] != ELEMENT:
+            texts.append(event[-1])
+        else:
+            depth += 1
+            if depth > deepest:
+                deepest = depth
+            if event[2] or event[3]:
+                texts += [value for _, value in (*event[2], *event[3])]
+    return deepest
 
 
 def check_attribute_names(primitives: Primitives) -> None:

@@ -15,6 +15,8 @@ from relxml.errors import QueryError
 from relxml.model.node import ATTRIBUTE, ELEMENT, END, Event, Node, NodeFilter
 from relxml.model.qname import QName
 from relxml.store.edits import Content
+from relxml.store.node import StoredNode
+from relxml.store.rows import FIRST_TEXT
 from relxml.update.primitives import Primitives
 
 _NO_BINDINGS: Mapping[str, str] = {}
@@ -56,7 +58,7 @@ class NamespaceFixer:
         self._primitives = primitives
         self._inherit = inherit
         self._added: dict[Node, dict[str, str]] = {}
-        self._scopes: dict[Node, Mapping[str, str]] = {}
+        self._fitted_before: dict[tuple[Any, ...], Content] = {}
         for element, prefix, uri in primitives.declarations:
             other = self._added.setdefault(element, {}).setdefault(prefix, uri)
             if other != uri:
@@ -75,6 +77,8 @@ class NamespaceFixer:
             for prefix, uri in bindings.items()
             for declaration in self._declarations(element, prefix, uri)
         ]
+        if not self._added and _are_plain([*primitives.inserts, *primitives.replacements]):
+            return
         primitives.inserts = [
             (target, position, self._fitted(content, target, position in ("first", "last")))
             for target, position, content in primitives.inserts
@@ -101,21 +105,28 @@ class NamespaceFixer:
         """`content` with the declarations that it needs inside, or else beside, `target`."""
         scope = _NO_BINDINGS
         if (self._added or _may_have_bindings(target)) and any(e[0] == ELEMENT for e in content):
-            parent = target if is_inside else target.parent()
-            assert parent is not None
-            scope = self._scope_after(parent)
-        if not scope:
-            for event in content:
-                if event[0] == ELEMENT and event[3]:
-                    break
-            else:
-                return content
-        return _redeclared(content, scope, self._inherit, _can_undeclare_prefixes(target))
+            scope = self._scope_after(target) if is_inside else self._scope_around(target)
+        if not scope and not _declares(content):
+            return content
+        undeclare = _can_undeclare_prefixes(target)
+        key = id(content), undeclare, *scope.items()
+        if key not in self._fitted_before:
+            self._fitted_before[key] = _redeclared(content, scope, self._inherit, undeclare)
+        return self._fitted_before[key]
+
+    def _scope_around(self, node: Node) -> Mapping[str, str]:
+        if isinstance(node, StoredNode) and not self._added:
+            view, row = node.view, node.row
+            # Finding the parent takes a statement, and most rows have the same bindings.
+            if node.side == FIRST_TEXT or not row.head or row.level > view.guide.deepest_declarer():
+                return view.namespaces_of(row)
+        parent = node.parent()
+        assert parent is not None
+        return self._scope_after(parent)
 
     def _scope_after(self, parent: Node) -> Mapping[str, str]:
-        if parent not in self._scopes:
-            self._scopes[parent] = {**_bindings_of(parent), **self._added.get(parent, {})}
-        return self._scopes[parent]
+        bindings = _bindings_of(parent)
+        return {**bindings, **self._added.get(parent, {})} if self._added else bindings
 
 
 def _undeclares(element: Any) -> bool:
@@ -123,6 +134,18 @@ def _undeclares(element: Any) -> bool:
     if element.navigator is None:
         return "" in element.declarations.values()
     return any(not row.text for row in element.navigator.declarations_of(element.row))
+
+
+def _declares(content: Content) -> bool:
+    return any([event[3] for event in content if event[0] == ELEMENT])  # noqa: C419
+
+
+def _are_plain(additions: list[tuple[Any, ...]]) -> bool:
+    """Whether neither the targets nor the contents of these primitives have any binding."""
+    navigators = {entry[0].navigator for entry in additions}
+    if any(navigator is None or navigator.has_namespaces for navigator in navigators):
+        return False
+    return not any(map(_declares, {id(entry[-1]): entry[-1] for entry in additions}.values()))
 
 
 def _can_undeclare_prefixes(node: Node) -> bool:

@@ -7,24 +7,34 @@ rule needs them.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import weakref
+from collections.abc import Iterable
+from itertools import compress
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
+from relxml.limits import Limits
 from relxml.model.node import ATTRIBUTE, ELEMENT, Node
 from relxml.model.qname import QName
-from relxml.store.edits import Content, Edits, Position
-from relxml.update.checks import check_attribute_names, check_compatibility
+from relxml.store.edits import Content, Edits, Located, Position
+from relxml.store.node import StoredNode
+from relxml.store.rows import Row
+from relxml.update.checks import check_attribute_names, check_compatibility, check_limits
 from relxml.update.namespaces import NamespaceFixer, is_new_binding
 from relxml.update.primitives import Primitives, target_of
 
 if TYPE_CHECKING:
     from pathlib import Path
 
+_DEFAULT_LIMITS = Limits()
+_place_of = attrgetter("row", "side")
+
 
 class PendingUpdates:
     """The updates of one statement, or of one `modify` clause."""
 
-    def __init__(self) -> None:
+    def __init__(self, limits: Limits = _DEFAULT_LIMITS) -> None:
+        self._limits = limits
         self._asked = Primitives()
         self._inserts_into: list[tuple[Node, Position, Content]] = []
         self.puts: list[tuple[Node, Path]] = []
@@ -36,6 +46,8 @@ class PendingUpdates:
 
     def insert(self, target: Node, position: Position | Literal["into"], content: Content) -> None:
         """Add nodes other than attributes."""
+        if not content:
+            return
         if position == "into":
             self._inserts_into.append((target, "last", content))
         else:
@@ -101,18 +113,23 @@ class PendingUpdates:
         Nodes in memory are left as they are: they end with the statement, or belong to a result.
         """
         primitives = self.checked()
-        edits = Edits(deletes=list(dict.fromkeys(_node_ids(_stored(primitives.deletes)))))
-        for name, members in primitives.tuple_lists().items():
-            if stored := [member for member in members if member[0].navigator is not None]:
-                ids = _node_ids(list(map(target_of, stored)))
-                _, *details = zip(*stored, strict=True)
+        check_limits(primitives, self._limits)
+        edits = Edits()
+        places: dict[int, tuple[Row, int]] = {}
+        view = None
+        for name, members in vars(primitives).items():
+            targets = members if name == "deletes" else list(map(target_of, members))
+            is_stored = [target.__class__ is StoredNode for target in targets]
+            if not any(is_stored):
+                continue
+            stored = list(compress(targets, is_stored))
+            view = stored[0].view
+            ids = [node.node_id if node.side else node.row.id << 2 for node in stored]
+            places.update(zip(ids, map(_place_of, stored), strict=True))
+            if name == "deletes":
+                edits.deletes = list(dict.fromkeys(ids))
+            else:
+                _, *details = zip(*compress(members, is_stored), strict=True)
                 setattr(edits, name, list(zip(ids, *details, strict=True)))
+        edits.located = view and Located(weakref.ref(view), places)
         return edits
-
-
-def _stored(nodes: list[Node]) -> list[Node]:
-    return [node for node in nodes if node.navigator is not None]
-
-
-def _node_ids(stored: list[Any]) -> Sequence[int]:
-    return stored[0].navigator.node_ids(stored) if stored else ()

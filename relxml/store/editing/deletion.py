@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from relxml.store.writer import Writer
 
 EVERYTHING = 1 << 62
+_PACKABLE_RIDS = 1 << 47
+_DELETE_PACKED = """
+DELETE FROM page_slot WHERE rid IN (
+    SELECT s.rid FROM carray(?) c CROSS JOIN page_slot s
+    ON s.rid BETWEEN c.value >> 16 AND (c.value >> 16) + (c.value & 65535))"""
 _EMPTY_PAGES = """
 SELECT p.off FROM carray(:offs) c CROSS JOIN pg_off p ON p.off = c.value WHERE NOT EXISTS (
     SELECT 1 FROM page_slot WHERE rid BETWEEN p.page << :bits AND p.page << :bits | :mask)"""
@@ -24,6 +29,15 @@ _FOLLOWING = "SELECT (SELECT min(off) FROM pg_off WHERE off > c.value) FROM carr
 
 def delete_rids(writer: Writer, ranges: Iterable[tuple[int, int]]) -> None:
     writer.execute_many("DELETE FROM page_slot WHERE rid BETWEEN ? AND ?", ranges)
+
+
+def _delete_within_pages(writer: Writer, ranges: list[tuple[int, int]]) -> None:
+    """One statement for all ranges takes about half the time of one for each."""
+    if writer.next_page << writer.geometry.bits >= _PACKABLE_RIDS:
+        delete_rids(writer, ranges)
+        return
+    packed = [first << 16 | last - first for first, last in ranges if first <= last]
+    writer.execute(_DELETE_PACKED, (scans.integers(packed),))
 
 
 def remove(writer: Writer, pages: Pages, removal: Removal) -> None:
@@ -39,7 +53,7 @@ def remove(writer: Writer, pages: Pages, removal: Removal) -> None:
         else:
             ranges += (low_rid + 1, low_rid | mask), (high_rid & ~mask, high_rid)
             crossing.append((low >> bits, high >> bits))
-    delete_rids(writer, ranges)
+    _delete_within_pages(writer, ranges)
     if not crossing:
         return
     offs = scans.integers(last for _, last in crossing)

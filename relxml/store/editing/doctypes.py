@@ -38,7 +38,7 @@ def _position(view: View, plan: Plan, id: int, count: int, splices: list[Splice]
     sql, bindings = scans.prepare(view, _FIRST_ROWS, scans.ALL_ROWS, document.pre + 1, document.end)
     leading = view.column(sql, {**bindings, "count": count})
     # Whether each top-level row before the declaration is an element, by the position it follows.
-    rows = [(pre - 1, False) for pre in leading if plan.removal.survivor(pre) == pre]
+    rows = [(pre - 1, False) for pre in leading if plan.removal.keeps(pre)]
     rows[:0] = [
         (splice.after, view.guide.kinds[row[NAME]] == ELEMENT)
         for splice in splices

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator
 from itertools import accumulate
 
 from relxml.store.editing.placement import Gap, Placement
 from relxml.store.editing.planning import Plan
-from relxml.store.rows import Row
+
+Extents = tuple[int, int, int]
+"""The old position of a row, its new size and its new head."""
 
 
 class _Reach:
@@ -21,57 +22,59 @@ class _Reach:
         self._shallowness = [-splice.level for splice in gap.splices]
         self._counts = list(accumulate(len(splice.fragment.rows) for splice in gap.splices))
 
-    def end(self, level: int) -> int | None:
+    def end(self, level: int) -> int:
         inside = bisect_left(self._shallowness, -level)
-        return self._gap.pres[self._counts[inside - 1] - 1] if inside else None
+        return self._gap.pres[self._counts[inside - 1] - 1]
 
 
-def new_extents(
-    plan: Plan, placement: Placement, to_the_top: bool
-) -> Iterator[tuple[Row, int, int]]:
-    """Each old row that moves or whose extents change, with its size and its head.
+def new_extents(plan: Plan, placement: Placement, to_the_top: bool) -> list[Extents]:
+    """In document order, each old row that moves or whose extents change.
 
     An ancestor can change only if it ended where a changed row did, unless pages were renumbered:
     then the climb has to go on `to_the_top`.
     """
-    removal, new_pre, moves = plan.removal, placement.new_pre, placement.moves
-    survivor = removal.survivor
-    gaps = {gap.after: gap for gap in placement.gaps}
+    removal, gaps, moves = plan.removal, placement.gaps, placement.moves
+    survivor, new_pre = removal.survivors.get, placement.new_pre
+    any_moved = bool(moves) or to_the_top
     reaches: dict[int, _Reach] = {}
     head_ends = _head_ends(plan, placement)
     plan.neighbours.rows.update((row.id, row) for row in placement.shifted_pages)
     waiting = {row.parent for row in removal.tops.values()}
-    waiting.update(splice.parent for splice in plan.splices)
-    waiting.update(row.id for row in placement.shifted_pages)
-    waiting.update(row.id for row in removal.emptied_branches)
+    waiting.update([splice.parent for splice in plan.splices])
+    waiting.update([row.id for row in (*placement.shifted_pages, *removal.emptied_branches)])
     seen: set[int] = set()
-    while waiting:
+    changed = []
+    while waiting := waiting - seen:
         seen |= waiting
         rows, waiting = plan.neighbours.fetch(waiting), set()
-        for row in rows:
-            pre, old_end = new_pre(row.pre), row.pre + row.size
-            last = survivor(old_end)
-            end = None
-            if (gap := gaps.get(last)) is None:
+        for old_pre, size, head, level, _, id, parent, _, _, _, _ in rows:
+            pre, old_end, old_head_end = old_pre, old_pre + size, old_pre + head
+            end, head_end = survivor(old_end, old_end), survivor(old_head_end, old_head_end)
+            gap = gaps.get(end)
+            if any_moved:
+                pre, end, head_end = new_pre(pre), new_pre(end), new_pre(head_end)
+            if gap is None or gap.splices[0].level <= level:
                 pass
-            elif gap.splices[-1].level > row.level:
+            elif gap.splices[-1].level > level:
                 end = gap.pres[-1]
-            elif gap.splices[0].level > row.level:
-                end = (reaches.get(last) or reaches.setdefault(last, _Reach(gap))).end(row.level)
-            end = end or new_pre(last)
-            head = new_pre(survivor(row.pre + row.head)) if row.head else pre
-            head = max(head, head_ends.get(row.id, 0))
-            if end - pre != row.size or head - pre != row.head or row.pre in moves:
-                yield row, end - pre, head - pre
-            if (end != old_end or to_the_top) and row.level and row.parent not in seen:
-                waiting.add(row.parent)
+            else:
+                end = (reaches.get(gap.after) or reaches.setdefault(gap.after, _Reach(gap))).end(
+                    level
+                )
+            if id in head_ends:
+                head_end = max(head_end, head_ends[id])
+            if end - pre != size or head_end - pre != head or old_pre in moves:
+                changed.append((old_pre, end - pre, head_end - pre))
+            if level and (end != old_end or to_the_top):
+                waiting.add(parent)
+    return sorted(changed)
 
 
 def _head_ends(plan: Plan, placement: Placement) -> dict[int, int]:
     """By an element's id, the position of the last row that is added to its head."""
     ends: dict[int, int] = {}
     if heads := set(plan.head_splices):
-        for gap in placement.gaps:
+        for gap in placement.gaps.values():
             count = 0
             for splice in gap.splices:
                 count += len(splice.fragment.rows)

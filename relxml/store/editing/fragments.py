@@ -6,13 +6,14 @@ on nothing but the edits and the first id.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from relxml.model.node import ATTRIBUTE, COMMENT, ELEMENT, END, NAMESPACE, TEXT
 from relxml.model.qname import QName
 from relxml.store.edits import Content, Edits
 from relxml.store.guide import Guide
+from relxml.store.rows import FIRST_TEXT, TAIL
 
 # The members of a fragment's row. The first two count rows; `PARENT` is an index, or -1.
 BELOW, HEAD, DEPTH, NAME, PARENT, VALUE, FOLLOWING = range(7)
@@ -93,26 +94,34 @@ class Splice:
         self.tail: str | None = None
         self.tail_id: int | None = None
 
-    def records(
-        self, start: int, pres: Sequence[int], rids: Sequence[int]
-    ) -> Iterator[tuple[Any, ...]]:
-        """The rows for `page_slot`, whose places are those from `start` on in `pres` and `rids`."""
-        first_id, level, last = self.id - 1, self.level, self.fragment.last
-        for index, (below, head, depth, name, parent, text, tail) in enumerate(self.fragment.rows):
-            place, id = start + index, first_id - index
+
+def records(
+    splices: Iterable[Splice], pres: Sequence[int], rids: Sequence[int]
+) -> Iterator[tuple[Any, ...]]:
+    """The rows for `page_slot` of one splice after the other, with these positions."""
+    place = 0
+    for splice in splices:
+        id, level, fragment = splice.id, splice.level, splice.fragment
+        for index, (below, head, depth, name, parent, text, tail) in enumerate(fragment.rows):
+            id -= 1
+            tail_id = None
+            if index == fragment.last:
+                tail = splice.tail
+                tail_id = None if splice.tail_id == id << 2 | TAIL else splice.tail_id
             pre = pres[place]
             yield (
                 rids[place],
-                pres[place + below] - pre,
-                pres[place + head] - pre,
+                below and pres[place + below] - pre,
+                head and pres[place + head] - pre,
                 level + depth,
                 name,
-                parent - index if depth else id - self.parent,
+                parent - index if depth else id - splice.parent,
                 id,
-                self.tail_id if index == last else None,
-                self.tail if index == last else tail,
+                tail_id,
+                tail,
                 text,
             )
+            place += 1
 
 
 class Supply:
@@ -138,7 +147,7 @@ class Supply:
 
 def text_node_id(unused_row_id: int) -> int:
     """The id of a text node that came without a row."""
-    return unused_row_id << 2 | 1
+    return unused_row_id << 2 | FIRST_TEXT
 
 
 def ids_needed(edits: Edits) -> int:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from relxml.store import scans
 from relxml.store.guide import HEAD_KINDS
-from relxml.store.rows import FIRST_TEXT, TAIL, Row
+from relxml.store.rows import Row
 
 if TYPE_CHECKING:
     from relxml.store.view import View
@@ -21,6 +22,7 @@ SELECT coalesce(
         FROM pg_off p WHERE p.off < (SELECT off FROM pg_off WHERE page = c.value >> :bits)
         ORDER BY p.off DESC LIMIT 1))
 FROM carray(:rids) c"""
+_id_of = attrgetter("id")
 
 
 class Neighbours:
@@ -32,7 +34,8 @@ class Neighbours:
 
     def fetch(self, ids: Collection[int]) -> list[Row]:
         rows = self.rows
-        rows.update(self.view.rows_by_id(sorted({id for id in ids if id not in rows})))
+        if missing := set(ids).difference(rows):
+            rows.update(self.view.rows_by_id(sorted(missing)))
         return list(map(rows.__getitem__, ids))
 
     def previous(self, pres: Sequence[int]) -> Sequence[int]:
@@ -48,21 +51,22 @@ class Neighbours:
             return found
         return list(map(layout.pre, found))  # type: ignore[arg-type]
 
-    def holders(self, pres: Sequence[int], levels: Sequence[int]) -> list[tuple[Row, int]]:
-        """The row and side that hold the text on each level which follows the row at each pre."""
+    def holders(self, pres: Sequence[int], levels: Sequence[int]) -> list[Row]:
+        """For the text on each level that follows the row at each pre: the row that holds it.
+
+        That is the sibling before it, or else its parent.
+        """
         kinds = self.view.guide.kinds
         rows = self.view.rows_at(pres)
         climbing = [
             index
-            for index, (row, level) in enumerate(zip(rows, levels, strict=True))
-            if row.level > level or kinds[row.name] in HEAD_KINDS
+            for index, row in enumerate(rows)
+            if row.level > levels[index] or kinds[row.name] in HEAD_KINDS
         ]
+        self.rows.update(zip(map(_id_of, rows), rows, strict=True))
         while climbing:
             parents = self.fetch([rows[index].parent for index in climbing])
             for index, parent in zip(climbing, parents, strict=True):
                 rows[index] = parent
             climbing = [index for index in climbing if rows[index].level > levels[index]]
-        return [
-            (row, TAIL if row.level == level else FIRST_TEXT)
-            for row, level in zip(rows, levels, strict=True)
-        ]
+        return rows

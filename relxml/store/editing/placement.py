@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
 from typing import TYPE_CHECKING
 
 from relxml.store import scans
@@ -16,6 +15,7 @@ from relxml.store.rows import ROW_COLUMNS, Row
 if TYPE_CHECKING:
     from relxml.store.view import View
 
+# The slots from a row to the next, or to the end of its page.
 _ROOM = """
 SELECT coalesce((SELECT min(rid) FROM page_slot WHERE rid > c.value AND rid <= c.value | ?1),
     (c.value | ?1) + 1) - c.value
@@ -25,16 +25,12 @@ FROM carray(?2) c"""
 class Gap:
     """The splices that come between one surviving row and the next, deepest first."""
 
-    __slots__ = ("after", "count", "pres", "room", "splices")
+    __slots__ = ("after", "count", "pres", "splices")
 
-    def __init__(self, after: int, splices: list[Splice]) -> None:
+    def __init__(self, after: int, first: Splice) -> None:
         self.after = after
-        self.splices = splices
-        self.count = 0
-        for splice in splices:
-            self.count += len(splice.fragment.rows)
-        self.room = 0
-        """Slots from the row before to the next row, or to the end of the page."""
+        self.splices = [first]
+        self.count = len(first.fragment.rows)
         self.pres: Sequence[int] = ()
         """The new position of each new row."""
 
@@ -47,16 +43,20 @@ class Placement:
     ) -> None:
         self._view = view
         self._pages = pages
-        survivor = removal.survivor
-        self.gaps = [
-            Gap(after, list(group))
-            for after, group in groupby(splices, lambda splice: survivor(splice.after))
-        ]
+        self.gaps: dict[int, Gap] = {}
+        """In document order, by the position of the row before each."""
         self.shifted_pages: list[Row] = []
         """All rows of the pages on which some have to move."""
         self.moves: dict[int, int] = {}
         """The new position of each row that gets another rid, by its old position."""
-        if self.gaps:
+        for splice in splices:
+            after = removal.survivors.get(splice.after, splice.after)
+            if gap := self.gaps.get(after):
+                gap.splices.append(splice)
+                gap.count += len(splice.fragment.rows)
+            else:
+                self.gaps[after] = Gap(after, splice)
+        if splices:
             self._place()
 
     def new_pre(self, pre: int) -> int:
@@ -64,24 +64,27 @@ class Placement:
         return self.moves.get(pre) or self._pages.renumbered(pre)
 
     def _place(self) -> None:
-        view, geometry = self._view, self._view.geometry
-        rids = scans.integers(view.layout.rids([gap.after for gap in self.gaps]))
-        crowded = set()
-        for gap, room in zip(self.gaps, view.column(_ROOM, (geometry.mask, rids)), strict=True):
-            gap.room = room
-            if room <= gap.count:
-                crowded.add(gap.after >> geometry.bits)
-        for off, gaps in groupby(self.gaps, lambda gap: gap.after >> geometry.bits):
-            if off in crowded:
-                self._lay_page(off, list(gaps))
-                continue
-            move = self._pages.renumbered(off << geometry.bits) - (off << geometry.bits)
-            for gap in gaps:
+        view, pages = self._view, self._pages
+        bits, stride = view.geometry.bits, view.geometry.stride
+        rids = scans.integers(view.layout.rids(list(self.gaps)))
+        rooms = view.column(_ROOM, (view.geometry.mask, rids))
+        gaps = list(zip(self.gaps.values(), rooms, strict=True))
+        crowded: dict[int, list[Gap]] = {
+            gap.after >> bits: [] for gap, room in gaps if room <= gap.count
+        }
+        if crowded:
+            for gap, _ in gaps:
+                crowded.get(gap.after >> bits, []).append(gap)
+            for off, on_page in crowded.items():
+                self._lay_page(off, on_page)
+        have_moved = pages.have_moved
+        for gap, room in gaps:
+            if not gap.pres:
                 # Most of the room is left on the side where the next such insert would come.
                 count = gap.count
-                step = min(geometry.stride, gap.room // (4 * count + 4)) or 1
-                skip = gap.room - count * step if gap.splices[0].leans_forward else step
-                start = gap.after + move + skip
+                step = min(stride, room // (4 * count + 4)) or 1
+                start = pages.renumbered(gap.after) if have_moved else gap.after
+                start += room - count * step if gap.splices[0].leans_forward else step
                 gap.pres = range(start, start + count * step, step)
 
     def _lay_page(self, off: int, gaps: list[Gap]) -> None:

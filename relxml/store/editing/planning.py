@@ -76,32 +76,35 @@ class Plan:
             row, side = self._located[id]
             if side:
                 continue
+            change: TextChange
             if row.id in removal.emptied:
                 text_id = self.supply.text_id()
-                change = TextChange(row, FIRST_TEXT, value or None, text_id if value else None)
+                change = row, FIRST_TEXT, value or None, text_id if value else None
             else:
-                change = TextChange(row, SELF, value, None)
-            if removal.keeps(row):
+                change = row, SELF, value, None
+            if removal.keeps(row.pre):
                 self.texts.append(change)
 
     def _plan_renames(self) -> None:
-        guide = self._view.guide
+        guide, keeps = self._view.guide, self.removal.keeps
+        latest, old_name, new_name = None, -1, -1
         for id, name in self._edits.renames:
             row = self._located[id][0]
-            if self.removal.keeps(row):
-                name_id = guide.name_id(guide.kinds[row.name], name)
-                if name_id != row.name:
-                    self.renames[row.id] = name_id
+            if name is not latest or row.name != old_name:
+                latest, old_name = name, row.name
+                new_name = guide.name_id(guide.kinds[old_name], name)
+            if new_name != old_name and keeps(row.pre):
+                self.renames[row.id] = new_name
 
     def _plan_declarations(self) -> None:
         for id, prefix, uri in self._edits.declarations:
             row = self._located[id][0]
             splice = self.supply.splice([(NAMESPACE, prefix, uri)], row.id, row.level + 1)
-            if self.removal.keeps(row):
+            if self.removal.keeps(row.pre):
                 present = self._view.declarations_of(row)
                 name = declaration_name(self._view.guide, prefix)
                 if same := [each for each in present if each.name == name]:
-                    self.texts.append(TextChange(same[0], SELF, uri, None))
+                    self.texts.append((same[0], SELF, uri, None))
                 else:
                     self._add_to_head(splice, (present[-1] if present else row).pre)
 
@@ -109,7 +112,7 @@ class Plan:
         for id, name, value in self._edits.attributes:
             row = self._located[id][0]
             splice = self.supply.splice([(ATTRIBUTE, name, value)], row.id, row.level + 1)
-            if self.removal.keeps(row):
+            if self.removal.keeps(row.pre):
                 self._add_to_head(splice, row.pre + row.head)
 
     def _add_to_head(self, splice: Splice, after: int) -> None:
@@ -167,6 +170,8 @@ def _parent_and_level(row: Row, side: int) -> tuple[int, int]:
 
 
 def _locate(view: View, edits: Edits) -> dict[int, tuple[Row, int]]:
+    if edits.located is not None and edits.located.view() is view:
+        return edits.located.places
     changes: Iterable[tuple[object, ...]] = chain(
         edits.inserts,
         edits.attributes,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 
 from relxml.store.editing.neighbours import Neighbours
 from relxml.store.rows import Row
@@ -19,12 +19,12 @@ class Removal:
         self.highs: list[int] = []
         self.tops: dict[int, Row] = {}
         """By id and in document order, the removed rows whose parents keep their other children."""
-        self.previous: dict[int, int] = {}
-        """By id, the position of the row before each of `tops`."""
         self.emptied = {row.id for row in emptied}
         """The elements that lose all their children."""
         self.emptied_branches: list[Row] = []
         """Those of them that stay, and had rows for children."""
+        self.survivors: dict[int, int] = {}
+        """For the last row of each subtree that goes, the last row before it that stays."""
         # Twice the position, so that an element's children sort between its head and the first.
         starts = {row.pre << 1: row for row in removed}
         starts.update(
@@ -36,33 +36,35 @@ class Removal:
             row = starts[start]
             if row.pre + row.size > end:
                 end = row.pre + row.size
-                outermost.append((start, end, row))
+                outermost.append((start, end))
                 if start & 1:
                     self.emptied_branches.append(row)
                 else:
                     self.tops[row.id] = row
         found = neighbours.previous([row.pre for row in self.tops.values()])
-        self.previous.update(zip(self.tops, found, strict=True))
-        for start, end, row in outermost:
-            low = start >> 1 if start & 1 else self.previous[row.id]
-            if self.highs and self.highs[-1] == low:
-                self.highs[-1] = end
+        self.previous = dict(zip(self.tops, found, strict=True))
+        """By id, the position of the row before each of `tops`."""
+        self._join(outermost, iter(found))
+
+    def _join(self, outermost: list[tuple[int, int]], previous: Iterator[int]) -> None:
+        lows, highs, survivors = self.lows, self.highs, self.survivors
+        for start, end in outermost:
+            low = start >> 1 if start & 1 else next(previous)
+            if low in survivors:
+                highs[-1] = end
             else:
-                self.lows.append(low)
-                self.highs.append(end)
+                lows.append(low)
+                highs.append(end)
+            survivors[end] = lows[-1]
 
-    def survivor(self, pre: int) -> int:
-        """The position of the last row at or before the row at `pre` that stays."""
-        index = bisect_left(self.highs, pre)
-        return self.lows[index] if index < len(self.lows) and self.lows[index] < pre else pre
-
-    def keeps(self, row: Row) -> bool:
-        return not self.lows or self.survivor(row.pre) == row.pre
+    def keeps(self, pre: int) -> bool:
+        """Whether the row at `pre` stays."""
+        return bisect_left(self.highs, pre) == bisect_left(self.lows, pre)
 
     def keeps_inside(self, row: Row) -> bool:
         """Whether a change among the children of `row` has any effect."""
-        return row.id not in self.emptied and self.keeps(row)
+        return row.id not in self.emptied and (not self.lows or self.keeps(row.pre))
 
     def keeps_beside(self, row: Row) -> bool:
         """Whether a change among the siblings of `row` has any effect."""
-        return row.id in self.tops or self.keeps(row)
+        return not self.lows or row.id in self.tops or self.keeps(row.pre)

@@ -8,10 +8,8 @@ id of its first part that existed before.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import groupby
 from operator import itemgetter
-from typing import Any, Final, NamedTuple
+from typing import Any, Final
 
 from relxml.store.editing.fragments import Splice, text_node_id
 from relxml.store.editing.neighbours import Neighbours
@@ -28,25 +26,13 @@ AS_NEXT_CHILD: Final = 5
 _RANK_BITS = 3
 _DEEPEST = (1 << LEVEL_BITS) - 1
 
+TextChange = tuple[Row, int, str | None, int | None]
+"""An old row, one of its sides, the text that is there now and the id of that node."""
+
 
 def place_at(pre: int, level: int) -> int:
     """A number that sorts places in document order: after one row, the deeper is first."""
     return pre << LEVEL_BITS | _DEEPEST - level
-
-
-def place_of(row: Row, side: int) -> int:
-    if side == TAIL:
-        return place_at(row.pre + row.size, row.level)
-    return place_at(row.pre + row.head, row.level + 1)
-
-
-class TextChange(NamedTuple):
-    """The text on one side of an old row. `id` is `None` if there is no text."""
-
-    row: Row
-    side: int
-    text: str | None
-    id: int | None
 
 
 class Seams:
@@ -56,21 +42,25 @@ class Seams:
         self._neighbours = neighbours
         self._new_values = new_values
         """By node id, what old text nodes become; `""` for those that go."""
-        self._holders: dict[int, tuple[Row, int]] = {}
+        self._holders: dict[int, tuple[Row, int, str, int | None]] = {}
         self._seam_of: dict[int, int] = {}
         self._pieces: list[tuple[int, Any]] = []
+        """Each is a splice, or the id and the value of an old text node."""
         self.splices: list[Splice] = []
         self.changes: list[TextChange] = []
 
     def open(self, row: Row, side: int) -> int:
         """The place on this side of `row`, whose old text may now have to change or move."""
-        place = place_of(row, side)
+        if side == TAIL:
+            place, text, id = place_at(row.pre + row.size, row.level), row.tail, row.tail_id
+        else:
+            place, text, id = place_at(row.pre + row.head, row.level + 1), row.text, row.text_id
         if place not in self._holders:
-            self._holders[place] = row, side
-            if text := row.text_at(side):
-                id = row.node_id(side)
+            if text:
+                id = id or row.id << 2 | side
                 old = id, self._new_values.get(id, text)
                 self._pieces.append((place << _RANK_BITS | AS_TEXT, old))
+            self._holders[place] = row, side, text or "", id
         return place
 
     def add(self, place: int, rank: int, splice: Splice) -> None:
@@ -80,94 +70,59 @@ class Seams:
     def close_over(self, row: Row, previous: int) -> None:
         """Join the places around a removed child. Children must come in document order."""
         before = place_at(previous, row.level)
-        after = self.open(row, TAIL) if row.tail else place_of(row, TAIL)
-        self._seam_of[after] = self._seam_of.get(before, before)
+        self._seam_of[self.open(row, TAIL)] = self._seam_of.get(before, before)
 
     def join(self) -> None:
         """Work out `splices`, in document order, and `changes`."""
-        self._pieces.sort(key=itemgetter(0))
-        seam_of = self._seam_of
-
-        def seam(piece: tuple[int, Any]) -> int:
-            place = piece[0] >> _RANK_BITS
-            return seam_of.get(place, place)
-
+        holders, changes = self._holders, self.changes
         # The old text of a seam that nobody opened comes first, and matters only if text follows.
-        unopened: list[tuple[int, _Text]] = []
-        for place, pieces in groupby(self._pieces, seam):
-            first = self._join_seam(place >> LEVEL_BITS, pieces)
-            holder = self._holders.get(place)
-            if holder is not None:
-                self._set(*holder, first)
-            elif first.value:
-                unopened.append((place, first))
-        self._append(unopened)
+        appended = []
+        for owner, text, id in self._joined_texts():
+            if owner.__class__ is Splice:
+                owner.tail, owner.tail_id = text or None, id
+            elif holder := holders.get(owner):
+                if holder[2] != text or holder[3] != id:
+                    changes.append((holder[0], holder[1], text or None, id))
+            elif text:
+                appended.append((owner, text, id))
+        if not appended:
+            return
+        levels = [_DEEPEST - (place & _DEEPEST) for place, _, _ in appended]
+        rows = self._neighbours.holders([place >> LEVEL_BITS for place, _, _ in appended], levels)
+        for row, level, (_, text, id) in zip(rows, levels, appended, strict=True):
+            side, old = (TAIL, row.tail) if row.level == level else (FIRST_TEXT, row.text)
+            changes.append(
+                (row, side, old + text, row.node_id(side)) if old else (row, side, text, id)
+            )
 
-    def _join_seam(self, after: int, pieces: Any) -> _Text:
-        """Give each splice its tail, and return the text before the first of them."""
-        first = text = _Text()
-        latest: Splice | None = None
-        for _, piece in pieces:
+    def _joined_texts(self) -> list[tuple[Any, str, int | None]]:
+        """Each text with its id, and with the seam that it begins or the splice that it follows."""
+        self._pieces.sort(key=itemgetter(0))
+        seam_of, splices = self._seam_of.get, self.splices
+        texts: list[tuple[Any, str, int | None]] = []
+        owner: int | Splice
+        seam = owner = -1
+        text, id, is_old = "", None, False
+        for key, piece in self._pieces:
+            place = key >> _RANK_BITS
+            if (place := seam_of(place, place)) != seam:
+                texts.append((owner, text, id))
+                seam = owner = place
+                text, id, is_old = "", None, False
             if piece.__class__ is tuple:
-                text.add(*piece, is_old=True)
+                if piece[1] and not is_old:
+                    id, is_old = piece[0], True
+                text += piece[1]
                 continue
             fragment = piece.fragment
             if fragment.leading:
-                text.add(text_node_id(piece.id), fragment.leading, is_old=False)
+                id = id or text_node_id(piece.id)
+                text += fragment.leading
             if fragment.rows:
-                if latest is not None:
-                    text.follow(latest)
-                latest, text = piece, _Text()
-                piece.after = after
-                self.splices.append(piece)
-                if fragment.trailing:
-                    text.add(_own_tail_id(piece), fragment.trailing, is_old=False)
-        if latest is not None:
-            text.follow(latest)
-        return first
-
-    def _append(self, additions: Sequence[tuple[int, _Text]]) -> None:
-        holders = self._neighbours.holders(
-            [place >> LEVEL_BITS for place, _ in additions],
-            [_DEEPEST - (place & _DEEPEST) for place, _ in additions],
-        )
-        for (row, side), (_, text) in zip(holders, additions, strict=True):
-            if old := row.text_at(side):
-                self.changes.append(TextChange(row, side, old + text.value, row.node_id(side)))
-            else:
-                self.changes.append(TextChange(row, side, text.value, text.id))
-
-    def _set(self, row: Row, side: int, text: _Text) -> None:
-        old = row.text if side == FIRST_TEXT else row.tail
-        if text.value != (old or "") or (old and text.id != row.node_id(side)):
-            self.changes.append(TextChange(row, side, text.value or None, text.id))
-
-
-def _own_tail_id(splice: Splice) -> int:
-    return (splice.id - 1 - splice.fragment.last) << 2 | TAIL
-
-
-class _Text:
-    """Adjacent texts as one."""
-
-    __slots__ = ("_is_old", "_parts", "id")
-
-    def __init__(self) -> None:
-        self._parts: list[str] = []
-        self._is_old = False
-        self.id: int | None = None
-
-    def add(self, id: int, value: str, is_old: bool) -> None:
-        if value:
-            self._parts.append(value)
-            if self.id is None or (is_old and not self._is_old):
-                self.id, self._is_old = id, is_old
-
-    @property
-    def value(self) -> str:
-        return "".join(self._parts)
-
-    def follow(self, splice: Splice) -> None:
-        if self._parts:
-            splice.tail = self.value
-            splice.tail_id = None if self.id == _own_tail_id(splice) else self.id
+                texts.append((owner, text, id))
+                owner, text, is_old = piece, fragment.trailing, False
+                id = (piece.id - 1 - fragment.last) << 2 | TAIL if text else None
+                piece.after = seam >> LEVEL_BITS
+                splices.append(piece)
+        texts.append((owner, text, id))
+        return texts

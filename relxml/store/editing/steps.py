@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from relxml.store import scans
 from relxml.store.editing import deletion, doctypes
-from relxml.store.editing.extents import new_extents
+from relxml.store.editing.extents import Extents, new_extents
+from relxml.store.editing.fragments import records
 from relxml.store.editing.pages import Pages
 from relxml.store.editing.paths import extend_guide
-from relxml.store.editing.placement import Gap, Placement
+from relxml.store.editing.placement import Placement
 from relxml.store.editing.planning import Plan
 from relxml.store.edits import Edits
 from relxml.store.layout import Layout
@@ -41,18 +42,19 @@ def apply(writer: Writer, edits: Edits) -> None:
     extend_guide(view, plan)
     doctype_positions = doctypes.new_positions(view, plan)
 
-    deletion.reclaim(writer, 2 * sum(len(splice.fragment.rows) for splice in plan.splices))
+    deletion.reclaim(writer, 2 * sum([len(splice.fragment.rows) for splice in plan.splices]))
     pages = Pages(writer)
     deletion.remove(writer, pages, plan.removal)
     placement = Placement(view, pages, plan.removal, plan.splices)
-    extents = sorted(new_extents(plan, placement, pages.have_moved))
+    extents = new_extents(plan, placement, pages.have_moved)
     _write_names(writer, layout, plan)
     _write_texts(writer, layout, plan)
 
     pages.save()
     _write_extents(writer, layout, extents, placement.moves)
     if placement.gaps:
-        writer.execute_many(_INSERT, _new_records(writer.view.layout, placement.gaps))
+        pres = [pre for gap in placement.gaps.values() for pre in gap.pres]
+        writer.execute_many(_INSERT, records(plan.splices, pres, writer.view.layout.rids(pres)))
     if doctype_positions:
         sql = "UPDATE xml_document SET doctype_position = ? WHERE node = ?"
         writer.execute_many(sql, doctype_positions)
@@ -78,44 +80,33 @@ def _write_names(writer: Writer, layout: Layout, plan: Plan) -> None:
 
 
 def _write_texts(writer: Writer, layout: Layout, plan: Plan) -> None:
-    for side, sql in _SET_TEXT.items():
-        if changes := [change for change in plan.texts if change.side == side]:
-            rids = layout.rids([change.row.pre for change in changes])
-            writer.execute_many(
-                sql,
-                [
-                    (text, None if id == row.id << 2 | side else id, rid)
-                    for (row, _, text, id), rid in zip(changes, rids, strict=True)
-                ],
-            )
+    if not plan.texts:
+        return
+    by_side: dict[int, list[tuple[str | None, int | None, int]]] = defaultdict(list)
+    rids = layout.rids([change[0].pre for change in plan.texts])
+    for (row, side, text, id), rid in zip(plan.texts, rids, strict=True):
+        by_side[side].append((text, None if id == row.id << 2 | side else id, rid))
+    for side, changes in by_side.items():
+        writer.execute_many(_SET_TEXT[side], changes)
 
 
 def _write_extents(
-    writer: Writer, old: Layout, extents: Sequence[tuple[Row, int, int]], moves: dict[int, int]
+    writer: Writer, old: Layout, extents: Sequence[Extents], moves: dict[int, int]
 ) -> None:
     if not extents:
         return
     new = writer.view.layout
     staying, rising, falling = [], [], []
-    rids = old.rids([row.pre for row, _, _ in extents])
-    for (row, size, head), rid in zip(extents, rids, strict=True):
-        if row.pre not in moves:
+    rids = old.rids([each[0] for each in extents])
+    for (pre, size, head), rid in zip(extents, rids, strict=True):
+        if pre not in moves:
             staying.append((size, head, rid))
-        elif (new_rid := new.rid(moves[row.pre])) > rid:
+        elif (new_rid := new.rid(moves[pre])) > rid:
             rising.append((new_rid, size, head, rid))
         else:
             falling.append((new_rid, size, head, rid))
-    writer.execute_many("UPDATE page_slot SET size = ?, head = ? WHERE rid = ?", staying)
+    if staying:
+        writer.execute_many("UPDATE page_slot SET size = ?, head = ? WHERE rid = ?", staying)
     if moves:
         # In this order, each row finds its new slot vacated.
         writer.execute_many(_MOVE, chain(falling, reversed(rising)))
-
-
-def _new_records(layout: Layout, gaps: Sequence[Gap]) -> Iterator[tuple[Any, ...]]:
-    pres = [pre for gap in gaps for pre in gap.pres]
-    rids = layout.rids(pres)
-    start = 0
-    for gap in gaps:
-        for splice in gap.splices:
-            yield from splice.records(start, pres, rids)
-            start += len(splice.fragment.rows)
