@@ -32,15 +32,15 @@ _MAX_BITS = MAX_DIGITS * 3321 // 1000
 def arithmetic(op: str, left: Item, right: Item) -> Item:
     """`left op right`, where `op` is `+`, `-`, `*`, `div`, `idiv` or `mod`."""
     kind = type(left)
-    if kind is type(right) and kind in _OPERATIONS:
-        return _OPERATIONS[kind][op](left, right)
+    if kind is type(right) and kind in OPERATIONS:
+        return OPERATIONS[kind][op](left, right)
     if kind is Untyped:
         left = parse_double(left)
     if type(right) is Untyped:
         right = parse_double(right)
     if type(left) in NUMERIC_CLASSES and type(right) in NUMERIC_CLASSES:
         left, right = promote(left, right)
-        return _OPERATIONS[type(left)][op](left, right)
+        return OPERATIONS[type(left)][op](left, right)
     result = temporal_arithmetic(op, left, right)
     if result is None:
         raise QueryError(
@@ -116,7 +116,7 @@ def _double_remainder(left: float, right: float) -> float:
     return nan if isinf(left) or not right else fmod(left, right)
 
 
-_OPERATIONS: dict[type[Any], dict[str, Callable[[Any, Any], Item]]] = {
+OPERATIONS: dict[type[Any], dict[str, Callable[[Any, Any], Item]]] = {
     int: {
         "+": operator.add,
         "-": operator.sub,

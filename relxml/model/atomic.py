@@ -92,17 +92,19 @@ def _supertypes(name: str) -> frozenset[str]:
 
 
 _SUPERTYPES = {name: _supertypes(name) for name in ATOMIC_TYPES}
-_NAMES = {kind: name for name, kind in CLASSES.items()}
+TYPE_NAMES = {kind: name for name, kind in CLASSES.items()}
 
 PRIMITIVE_NAMES = {kind: _lineage(name)[-1] for name, kind in CLASSES.items()}
 """The primitive type of each class; `xs:untypedAtomic` counts as one."""
-ATOMIC_CLASSES = frozenset(_NAMES)
-NUMERIC_CLASSES = frozenset(kind for kind, name in _NAMES.items() if "numeric" in _SUPERTYPES[name])
+ATOMIC_CLASSES = frozenset(TYPE_NAMES)
+NUMERIC_CLASSES = frozenset(
+    kind for kind, name in TYPE_NAMES.items() if "numeric" in _SUPERTYPES[name]
+)
 
 
 def type_name(item: Item) -> str:
     """The type of an atomic value."""
-    return _NAMES[type(item)]
+    return TYPE_NAMES[type(item)]
 
 
 def primitive_name(item: Item) -> str:
@@ -117,7 +119,7 @@ def derives_from(name: str, base: str) -> bool:
 
 def is_instance(item: Item, name: str) -> bool:
     """Whether `item`, which may be any item, is a value of the type `name`."""
-    return type(item) in _NAMES and name in _SUPERTYPES[_NAMES[type(item)]]
+    return type(item) in TYPE_NAMES and name in _SUPERTYPES[TYPE_NAMES[type(item)]]
 
 
 def is_atomic(item: Item) -> bool:

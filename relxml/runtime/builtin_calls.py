@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
+from operator import call as call_with
 from typing import Any, TypeAlias
 
 from relxml.model import qname
@@ -16,10 +17,10 @@ from relxml.model.items import EMPTY, Item, Value
 from relxml.model.qname import QName
 from relxml.model.types import AtomicType, FunctionTest, SequenceType
 from relxml.runtime.context import Context
-from relxml.runtime.conversion import FunctionItem, converter
+from relxml.runtime.conversion import FunctionItem, accepted_classes, converter
 from relxml.runtime.functions import registry
 from relxml.runtime.functions.registry import Builtin
-from relxml.runtime.sequences import FALSE, TRUE, check_size, held
+from relxml.runtime.sequences import FALSE, TRUE, check_size
 from relxml.syntax.static_context import StaticContext
 
 Invoker: TypeAlias = Callable[[Context, Sequence[Value]], Value]
@@ -29,7 +30,8 @@ _CONSTRUCTOR_PARAMETERS = [SequenceType(AtomicType("anyAtomicType"), "?")]
 _TAKE_ANY_RANGE = frozenset(
     {"avg", "boolean", "count", "data", "empty", "exactly-one", "exists", "filter", "fold-left"}
     | {"fold-right", "for-each", "for-each-pair", "head", "max", "min", "not", "one-or-more"}
-    | {"reverse", "subsequence", "sum", "tail", "unordered", "zero-or-one"}
+    | {"reverse", "subsequence", "sum", "tail", "unordered", "zero-or-one", "deep-equal"}
+    | {"codepoints-to-string", "distinct-values", "index-of", "insert-before", "remove", "trace"}
 )
 """The functions that never hold all the items of a range that they are given."""
 
@@ -52,10 +54,20 @@ def invoker(builtin: Builtin, arity: int, static: StaticContext) -> Invoker:
         first, second = unpackers
         return lambda context, values: pack(function(first(values[0]), second(values[1])))
 
+    if arity == 3 and not unbounded and not takes_context:
+        first, second, third = unpackers
+        return lambda context, values: pack(
+            function(first(values[0]), second(values[1]), third(values[2]))
+        )
+
+    if arity == 0 and takes_context:
+        return lambda context, values: pack(function(context))
+
     def invoke(context: Context, values: Sequence[Value]) -> Value:
         for index in unbounded:
-            held(context, values[index])
-        arguments = [unpack(value) for unpack, value in zip(unpackers, values, strict=True)]
+            if type(values[index]) is range:
+                check_size(context.execution, len(values[index]))
+        arguments = map(call_with, unpackers, values)
         return pack(function(context, *arguments) if takes_context else function(*arguments))
 
     return invoke
@@ -84,11 +96,16 @@ def _unpacker(expected: SequenceType, role: str) -> Callable[[Value], Any]:
     convert = converter(expected, role)
     if convert is None:
         return lambda value: value
-    if expected.occurrence == "":
-        return lambda value: convert(value)[0]
-    if expected.occurrence == "?":
-        return lambda value: items[0] if (items := convert(value)) else None
-    return convert
+    if expected.occurrence not in ("", "?"):
+        return convert
+    accepted = accepted_classes(expected.item)
+
+    def unpack(value: Value) -> Item:
+        if type(value) is tuple and len(value) == 1 and type(value[0]) in accepted:
+            return value[0]
+        return items[0] if (items := convert(value)) else None
+
+    return unpack
 
 
 def _packer(result: SequenceType) -> Callable[[Any], Value]:

@@ -23,6 +23,7 @@ from relxml.syntax.walk import free_variables
 
 _ONE_FUNCTION = SequenceType(FunctionTest())
 _INLINE_NAME = QName("", "an inline function")
+_PUT = QName(qname.FN, "put")
 _SUM_BLOCK = 4096
 
 
@@ -43,7 +44,13 @@ def _call(compiler: Compiler, expr: ast.Call) -> Evaluator:
         read = _STREAM_READERS[expr.name.local]
         chunks = compiler.stream(operand)
         return compiler.located(expr, lambda context: read(context, chunks, call))
-    return _apply(compiler, expr, call, [compiler.compile(argument) for argument in given])
+    arguments = [compiler.compile(argument) for argument in given]
+    if expr.name == _PUT:
+        from relxml.runtime.functions.put import require_storable
+
+        node = arguments[0]
+        arguments[0] = lambda context: require_storable(node(context))
+    return _apply(compiler, expr, call, arguments)
 
 
 def _callee(compiler: Compiler, expr: ast.Call) -> Callable[[Context, list[Value]], Value]:
@@ -70,12 +77,16 @@ def _apply(
     place = compiler.place(expr)
     arity = len(arguments)
 
+    first, second, third = [*arguments, *[lambda context: EMPTY] * 3][:3]
+
     def evaluate(context: Context) -> Value:
         try:
             if arity == 1:
-                return call(context, [arguments[0](context)])
+                return call(context, [first(context)])
             if arity == 2:
-                return call(context, [arguments[0](context), arguments[1](context)])
+                return call(context, [first(context), second(context)])
+            if arity == 3:
+                return call(context, [first(context), second(context), third(context)])
             return call(context, [argument(context) for argument in arguments])
         except QueryError as error:
             error.locate(*place)

@@ -20,6 +20,8 @@ from relxml.runtime.sequences import FALSE, TRUE
 from relxml.syntax import ast
 
 _OPTIONAL_NODE = SequenceType(NodeTest(ANY_NODE), "?")
+_HELD = (tuple, list)
+"""The sequences whose items cost nothing to look at."""
 _TEXT_CLASSES = frozenset({str, Untyped})
 _NATIVE_NUMBERS = frozenset({int, float})
 """With text, the classes whose values Python compares among themselves as XQuery does."""
@@ -56,7 +58,11 @@ def _general_comparison(compiler: Compiler, expr: ast.GeneralComparison) -> Cond
     def holds(context: Context) -> bool:
         try:
             firsts, seconds = left(context), right(context)
-            if type(firsts) is tuple is type(seconds) and len(firsts) == 1 == len(seconds):
+            if (
+                type(firsts) in _HELD
+                and type(seconds) in _HELD
+                and len(firsts) == 1 == len(seconds)
+            ):
                 kind = type(firsts[0])
                 if kind is type(seconds[0]) and kind in native:
                     return compare(firsts[0], seconds[0])

@@ -31,7 +31,7 @@ from relxml.runtime.content import (
     stop_inheritance,
 )
 from relxml.runtime.context import Context, Evaluator
-from relxml.runtime.sequences import held
+from relxml.runtime.sequences import held, joined
 from relxml.syntax import ast
 
 
@@ -41,7 +41,9 @@ def _text_of(compiler: Compiler, parts: Sequence[ast.Expr]) -> Callable[[Context
     if len(evaluators) == 1:
         only = evaluators[0]
         return lambda context: joined_text(held(context, only(context)))
-    return lambda context: "".join([joined_text(held(context, e(context))) for e in evaluators])
+    return lambda context: joined(
+        context.execution, [joined_text(held(context, each(context))) for each in evaluators]
+    )
 
 
 def _name_of(

@@ -6,11 +6,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import TypeAlias
 
 from relxml.errors import QueryError
 from relxml.limits import Limits
-from relxml.model.atomic import derives_from, type_name
+from relxml.model.atomic import TYPE_NAMES, derives_from
 from relxml.model.atomize import atomize
 from relxml.model.casts import cast
 from relxml.model.function import Function
@@ -23,16 +24,27 @@ from relxml.model.matching import (
     item_matches,
     matches,
 )
+from relxml.model.node import ANY_NODE
+from relxml.model.numerics import parse_double, to_double
 from relxml.model.qname import QName
-from relxml.model.types import AtomicType, FunctionTest, SequenceType
+from relxml.model.types import (
+    AnyItem,
+    ArrayTest,
+    AtomicType,
+    FunctionTest,
+    ItemType,
+    MapTest,
+    NodeTest,
+    SequenceType,
+)
 from relxml.runtime.context import Context
 
 Converter: TypeAlias = Callable[[Value], Value]
 
 _PROMOTED_FROM = {"double": ("decimal", "float"), "float": ("decimal",), "string": ("anyURI",)}
 
-_matching_classes: dict[str, set[type]] = {}
-"""For each atomic type, the classes seen so far whose instances need no conversion to it."""
+_DECIDED_BY_CLASS = {AnyItem(), NodeTest(ANY_NODE), MapTest(), ArrayTest(), FunctionTest()}
+_accepted: dict[ItemType | None, set[type]] = {}
 
 
 class FunctionItem(Function):
@@ -87,7 +99,23 @@ def converter(expected: SequenceType, role: str) -> Converter | None:
         return _function_converter(expected, item_type, role)
     if expected == ANY_SEQUENCE:
         return None
-    return lambda value: check_type(value, expected, role)
+    if item_type not in _DECIDED_BY_CLASS:
+        return lambda value: check_type(value, expected, role)
+    accepted = accepted_classes(item_type)
+
+    def check(value: Value) -> Value:
+        if type(value) is not tuple or len(value) != 1:
+            return check_type(value, expected, role)
+        if type(value[0]) not in accepted:
+            accepted.add(type(check_type(value, expected, role)[0]))
+        return value
+
+    return check
+
+
+def accepted_classes(item_type: ItemType | None) -> set[type]:
+    """Classes whose instances all match `item_type` as they are. Its converters add to the set."""
+    return _accepted.setdefault(item_type, set())
 
 
 def argument_converters(types: Sequence[SequenceType], label: str) -> list[tuple[int, Converter]]:
@@ -96,27 +124,44 @@ def argument_converters(types: Sequence[SequenceType], label: str) -> list[tuple
     return [(index, each) for index, each in enumerate(converters) if each is not None]
 
 
+@cache
+def _conversion(kind: type, target: str) -> Callable[[Item], Item] | None:
+    """What makes an atomic value of the class `kind` one of another type, if the rules allow."""
+    source = TYPE_NAMES[kind]
+    if kind is Untyped:
+        if target in ("QName", "NOTATION"):
+            return None
+    elif not any(derives_from(source, each) for each in _PROMOTED_FROM.get(target, ())):
+        return None
+    if target == "string":
+        return str
+    if target in ("double", "numeric"):
+        return parse_double if kind is Untyped else to_double
+    return lambda item: cast(item, target)
+
+
 def _atomic_converter(expected: SequenceType, target: str, role: str) -> Converter:
-    matching = _matching_classes.setdefault(target, set())
+    matching = accepted_classes(expected.item)
     many = allows_length(expected, 2)
 
     def convert_item(item: Item) -> Item:
-        name = type_name(item)
-        if derives_from(name, target):
-            matching.add(type(item))
+        kind: type = type(item)
+        if derives_from(TYPE_NAMES[kind], target):
+            matching.add(kind)
             return item
-        if type(item) is Untyped:
-            if target in ("QName", "NOTATION"):
-                raise QueryError("XPTY0117", f"{role} is untyped and cannot become xs:{target}")
-            return cast(item, "double" if target == "numeric" else target)
-        if any(derives_from(name, source) for source in _PROMOTED_FROM.get(target, ())):
-            return cast(item, target)
+        if conversion := _conversion(kind, target):
+            return conversion(item)
+        if kind is Untyped:
+            raise QueryError("XPTY0117", f"{role} is untyped and cannot become xs:{target}")
         raise mismatch((item,), expected, role)
 
     def convert_value(value: Value) -> Value:
         kind = type(value)
-        if kind is tuple and len(value) == 1 and type(value[0]) in matching:
-            return value
+        if (kind is tuple or kind is list) and len(value) == 1:
+            if type(item := value[0]) in matching:
+                return value
+            if type(item) in TYPE_NAMES:
+                return (convert_item(item),)
         if kind is list and many and value and matching.issuperset(map(type, value)):
             return value
         value = atomize(value)

@@ -16,7 +16,7 @@ from relxml.runtime.compiler import Compiler, Condition, compiles, decides
 from relxml.runtime.context import Context, Evaluator
 from relxml.runtime.conversion import converter, mismatch
 from relxml.runtime.operands import compile_arithmetic, compile_operand
-from relxml.runtime.sequences import FALSE, TRUE
+from relxml.runtime.sequences import FALSE, TRUE, joined
 from relxml.syntax import ast
 
 _OPTIONAL_INTEGER = SequenceType(AtomicType("integer"), "?")
@@ -58,7 +58,7 @@ def _concatenation(compiler: Compiler, expr: ast.Concatenation) -> Evaluator:
 
     def evaluate(context: Context) -> Value:
         items = [operand(context) for operand in operands]
-        return ("".join([to_string(item) for item in items if item is not None]),)
+        return (joined(context.execution, [to_string(item) for item in items if item is not None]),)
 
     return evaluate
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Final
 
+from relxml.errors import LimitError, QueryError
 from relxml.model.items import EMPTY, Item, Value
 from relxml.runtime.context import Context, Execution
 
@@ -15,10 +16,22 @@ FALSE: Final[Value] = (False,)
 _BLOCK = 65_536
 
 
+class SequenceTooLong(QueryError, LimitError):
+    """A limit for which XQuery has an error code."""
+
+
 def check_size(execution: Execution, size: int) -> None:
     """Refuse to hold a sequence of `size` items if that is past the limit."""
     if size > execution.limits.sequence_size:
-        raise execution.limits.exceeded("sequence_size", "the length of a sequence")
+        exceeded = execution.limits.exceeded("sequence_size", "the length of a sequence")
+        raise SequenceTooLong("XPDY0130", str(exceeded))
+
+
+def joined(execution: Execution, texts: list[str], separator: str = "") -> str:
+    """`texts` as one string, which must not be longer than `Limits.text_size`."""
+    if sum(map(len, texts)) + len(separator) * (len(texts) - 1) > execution.limits.text_size:
+        raise execution.limits.exceeded("text_size", "the length of a string")
+    return separator.join(texts)
 
 
 def held(context: Context, value: Value) -> Value:

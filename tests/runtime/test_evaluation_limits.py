@@ -110,6 +110,17 @@ def test_sequence_size(query):
         len(db.query(query, optimize=False))
 
 
+@pytest.mark.parametrize(
+    "doubled", ["$s || $s", "concat($s, $s)", "string-join((1, 2, 3), $s)", "``[`{$s}``{$s}`]``"]
+)
+def test_text_size(doubled):
+    with (
+        relxml.connect(":memory:", limits=relxml.Limits(text_size=1000)) as db,
+        pytest.raises(relxml.LimitError, match="text_size = 1000"),
+    ):
+        db.query(f"fold-left(1 to 20, 'a', function($s, $n) {{ {doubled} }})")
+
+
 def test_too_many_clauses(evaluate):
     with pytest.raises(relxml.LimitError, match="query_nesting"):
         evaluate("for $x in 1 " * 1001 + "return $x")

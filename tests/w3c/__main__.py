@@ -17,7 +17,7 @@ from lxml import etree
 from tests.shared_data import ABSENT, SHARED
 
 from .catalog import SUITES, all_test_sets, cases_of
-from .runner import Runner
+from .runner import TIMEOUT, Runner
 
 
 def _arguments():
@@ -25,7 +25,7 @@ def _arguments():
     add = parser.add_argument
     add("patterns", nargs="*")
     add("--optimize", choices=["on", "off", "both"], default="on")
-    add("--timeout", type=float, default=10, help="seconds for one statement")
+    add("--timeout", type=float, default=TIMEOUT, help="seconds for one statement")
     add("--show", type=int, default=60, metavar="N", help="print at most N failures")
     add("-v", "--verbose", action="store_true", help="whole queries, assertions and tracebacks")
     add("--skips", action="store_true", help="count the skipped cases by reason")

@@ -17,8 +17,8 @@ _CONDITIONS = {
         if (data($result) instance of xs:untypedAtomic) then $result = $expected
         else $result eq $expected or ($result ne $result and $expected ne $expected))""",
     "assert-permutation": """let $expected := ({}) return count($result) eq count($expected) and (
-        every $item in $result satisfies
-        count($result[deep-equal(., $item)]) eq count($expected[deep-equal(., $item)]))""",
+        deep-equal($result, $expected) or (every $item in $result satisfies
+        count($result[deep-equal(., $item)]) eq count($expected[deep-equal(., $item)])))""",
 }
 
 

@@ -36,6 +36,9 @@ UNDECLARED_NEEDS = {
 }
 """By the error with which relxml refuses it: what some cases need without declaring so."""
 
+OUTSIDE_INPUTS = {"misc-JsonTestSuite": "JSONTestSuite"}
+"""By test set: a folder of inputs from another project, which not every copy of the suite has."""
+
 
 def reason_to_skip(case):
     """Why `case` does not apply to relxml, as far as its declarations tell; else `None`."""
@@ -47,6 +50,10 @@ def reason_to_skip(case):
                 return f"needs the absence of {kind} {value}"
         elif not claimed:
             return "is for XPath or an older XQuery" if kind == "spec" else f"needs {kind} {value}"
+    if (inputs := OUTSIDE_INPUTS.get(case.test_set.name)) and not (
+        case.test_set.path.parent / inputs
+    ).is_dir():
+        return f"cannot run: this copy of the suite lacks the folder {inputs}"
     if any(source.validated for source in case.environment.sources):
         return "needs a validated source"
     return None

@@ -8,7 +8,7 @@ import re
 import signal
 import tempfile
 import traceback
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ from tests.shared_data import SHARED
 from .assertions import Judge
 from .claims import UNDECLARED_NEEDS, reason_to_skip
 
+TIMEOUT = 300.0
+"""Seconds for one statement. It only ends an endless one, so it allows for a busy machine."""
 _OPEN_DATABASES = 16
 _VERSION_DECLARATION = re.compile(r"\s*xquery\s+(version|encoding)[^;]*;|")
 
@@ -52,7 +54,7 @@ def _alarm(seconds):
 
 
 class Runner:
-    def __init__(self, timeout=60.0):
+    def __init__(self, timeout=TIMEOUT):
         self.timeout = timeout
         self._databases = {}
 
@@ -86,7 +88,7 @@ class Runner:
         options = {
             "base_uri": None if base_uri == "#UNDEFINED" else base_uri,
             "namespaces": environment.namespaces,
-            "resources": environment.resources | _module_locations(case),
+            "resources": _resources(case),
             "optimize": optimize,
             "timeout": self.timeout,
         }
@@ -95,7 +97,8 @@ class Runner:
             return Verdict("failed", f"left the store damaged: {problems[0]}")
 
         def evaluate(expression, **focus):
-            return db.query(expression, variables={"result": outcome}, **focus, **options)
+            reference = options | focus | {"optimize": False}
+            return db.query(expression, variables={"result": outcome}, **reference)
 
         if Judge(case, outcome, evaluate).holds(case.assertion):
             return Verdict("passed")
@@ -115,13 +118,20 @@ class Runner:
 def _loaded(sources, file_roots, **options):
     db = relxml.connect(":memory:", file_roots=file_roots, **options)
     for name, path in {source.name: source.path for source in sources}.items():
-        db.load(path, name, base_uri=name, external_entities=True)
+        # A query that asks for a source that is not well-formed finds it among the resources.
+        with suppress(relxml.DocumentError):
+            db.load(path, name, base_uri=name, external_entities=True)
     return db
 
 
-def _module_locations(case):
+def _resources(case):
+    """The files that the case knows by a URI."""
     modules = case.element.iterfind("{*}module[@location]")
-    return {module.get("location"): case.path_of(module) for module in modules}
+    return {
+        **{source.name: source.path for source in case.environment.sources},
+        **case.environment.resources,
+        **{module.get("location"): case.path_of(module) for module in modules},
+    }
 
 
 def _outcome(case, db, options):
@@ -161,6 +171,6 @@ def _describe(outcome):
     if isinstance(outcome, relxml.Error):
         return f"raised {type(outcome).__name__} {outcome}".replace("QueryError ", "")
     try:
-        return f"gave {outcome.serialize(method='adaptive', item_separator=', ') or '()'}"
+        return f"gave {outcome.serialize(method='adaptive', item_separator=', ', version=None)!r}"
     except relxml.Error as error:
         return f"gave a result whose serialization raised {error}"

@@ -1,5 +1,6 @@
 """Both W3C suites, optimized and not. The cases that fail are exactly the known failures."""
 
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -31,14 +32,13 @@ def runner():
     runner.close()
 
 
-@pytest.mark.parametrize("optimize", [True, False], ids=["optimized", "unoptimized"])
 @pytest.mark.parametrize("test_set", all_test_sets(), ids=lambda test_set: test_set.name)
-def test_only_the_known_failures_fail(runner, test_set, optimize):
+def test_only_the_known_failures_fail(runner, test_set):
     surprises = {}
-    for case in cases_of(test_set):
+    for case, optimize in product(cases_of(test_set), (True, False)):
         verdict = runner.run(case, optimize)
         if (verdict.status == "failed") != ((test_set.name, case.name) in KNOWN_FAILURES):
-            surprises[case.name] = f"{verdict.status} {verdict.detail[:300]}"
+            surprises[case.name, optimize] = f"{verdict.status} {verdict.detail[:300]}"
     assert surprises == {}
 
 

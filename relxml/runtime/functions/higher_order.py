@@ -137,11 +137,14 @@ def _generator(seed: str) -> Map:
     return Map([("number", (number,)), ("next", (following,)), ("permute", (shuffle,))])
 
 
-@builtin("fn:transform(map(*)) as map(*)", pure=False)
-def transform(options: Map) -> Map:
+# These two are absent whatever they are given, so no type error hides that.
+
+
+@builtin("fn:transform(item()*) as map(*)", pure=False)
+def transform(options: Value) -> Map:
     raise QueryError("FOXT0004", "relxml has no XSLT processor")
 
 
-@builtin("fn:load-xquery-module(xs:string, [map(*)]) as map(*)", pure=False)
-def load_xquery_module(uri: str, options: Map | None = None) -> Map:
+@builtin("fn:load-xquery-module(item()*, [item()*]) as map(*)", pure=False)
+def load_xquery_module(uri: Value, options: Value = ()) -> Map:
     raise QueryError("FOQM0006", "modules cannot be loaded while a query runs; use `import module`")

@@ -15,7 +15,6 @@ found, which keeps start-up short.
 from __future__ import annotations
 
 import importlib
-import pkgutil
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, TypeVar
@@ -33,7 +32,15 @@ _NAMESPACES = {
     "array": qname.ARRAY,
     "ft": qname.FT,
 }
-_COMMON_FAMILIES = ("sequences", "aggregates", "nodes", "strings")
+_COMMON_FAMILIES = ("sequences", "aggregates", "nodes", "strings", "numeric")
+_FAMILIES_BY_NAMESPACE = {qname.MATH: "math", qname.MAP: "maps", qname.ARRAY: "arrays"}
+_FAMILIES_BY_WORD = {
+    **dict.fromkeys(("doc", "collection", "xml"), "resources"),
+    **dict.fromkeys(("matches", "replace", "tokenize"), "regex_matching"),
+    **dict.fromkeys(("fold", "each", "filter", "sort"), "higher_order"),
+    **dict.fromkeys(("current", "from"), "dates"),
+}
+"""Where to look first for a name with this word in it. It only saves importing other families."""
 
 
 class Builtin:
@@ -112,8 +119,14 @@ def builtin(
     return register
 
 
-def _families() -> Iterator[str]:
+def _families(name: QName | None = None) -> Iterator[str]:
+    """All families, beginning with those most likely to have `name`."""
+    if name is not None:
+        words = map(_FAMILIES_BY_WORD.get, name.local.split("-"))
+        yield from filter(None, (_FAMILIES_BY_NAMESPACE.get(name.uri), *words))
     yield from _COMMON_FAMILIES
+    import pkgutil
+
     package = importlib.import_module(__package__)
     yield from (module.name for module in pkgutil.iter_modules(package.__path__))
 
@@ -121,7 +134,7 @@ def _families() -> Iterator[str]:
 def overloads(name: QName) -> list[Builtin]:
     """Every built-in called `name`."""
     if name not in _table and name.uri in _NAMESPACES.values():
-        for family in _families():
+        for family in _families(name):
             importlib.import_module(f"{__package__}.{family}")
             if name in _table:
                 break

@@ -13,18 +13,15 @@ from relxml.errors import QueryError
 from relxml.model.atomic import to_string
 from relxml.model.atomize import string_of
 from relxml.model.chars import WHITESPACE, collapse_whitespace, is_xml_char, split_whitespace
-from relxml.model.collation import Collation, resolve_collation
+from relxml.model.collation import Collation
 from relxml.model.items import Item, Value
 from relxml.runtime.context import Context
+from relxml.runtime.functions.collation_argument import collation_in
 from relxml.runtime.functions.registry import builtin
+from relxml.runtime.sequences import collect, joined
 from relxml.syntax.static_context import StaticContext
 
 _NORMALIZATION_FORMS: tuple[Any, ...] = ("NFC", "NFD", "NFKC", "NFKD")
-
-
-def collation_in(static: StaticContext, uri: str | None) -> Collation | None:
-    """The collation that a function's optional argument names."""
-    return resolve_collation(static.default_collation if uri is None else uri, static.base_uri)
 
 
 def _key(collation: Collation | None, text: str) -> str:
@@ -80,17 +77,19 @@ def contains_token(
 
 
 @builtin("fn:concat(xs:anyAtomicType?, xs:anyAtomicType?, ...) as xs:string")
-def concat(*items: Item) -> str:
-    return "".join([to_string(item) for item in items if item is not None])
+def concat(context: Context, *items: Item) -> str:
+    return joined(context.execution, [to_string(item) for item in items if item is not None])
 
 
 @builtin("fn:string-join(xs:anyAtomicType*, [xs:string]) as xs:string")
-def string_join(items: Value, separator: str = "") -> str:
-    return separator.join(map(to_string, items))
+def string_join(context: Context, items: Value, separator: str = "") -> str:
+    return joined(context.execution, collect(context.execution, map(to_string, items)), separator)
 
 
 def _round(number: float) -> float:
     if not isfinite(number):
+        return number
+    if number.is_integer():
         return number
     whole = floor(number)
     return float(whole + (number - whole >= 0.5))

@@ -52,8 +52,9 @@ def _decode(data: bytes, encoding: str | None, uri: str) -> str:
     except DocumentError as error:
         raise QueryError("FOUT1190", str(error)) from None
     except UnicodeDecodeError as error:
+        code = "FOUT1190" if encoding or found.mark else "FOUT1200"
         raise QueryError(
-            "FOUT1190", f"byte {error.start} of {uri!r} is not {codec}; pass the file's encoding"
+            code, f"byte {error.start} of {uri!r} is not {codec}; pass the file's encoding"
         ) from None
     except (LookupError, ValueError):
         raise QueryError("FOUT1190", f"the encoding {encoding!r} is unknown") from None

@@ -12,13 +12,14 @@ from urllib.parse import quote
 
 from relxml.errors import QueryError
 from relxml.model.node import ELEMENT, END, Event
-from relxml.model.qname import QName
+from relxml.model.qname import XML, QName
 from relxml.xmlio.serialize import html_vocabulary as html
 from relxml.xmlio.serialize.characters import expander
 from relxml.xmlio.serialize.escape import character_reference, escape_attribute, escape_text
 from relxml.xmlio.serialize.indentation import IndentationRules
+from relxml.xmlio.serialize.markup import VERBATIM, MarkupWriter
 from relxml.xmlio.serialize.parameters import Parameters
-from relxml.xmlio.serialize.xml_method import XmlMethod, verbatim_text
+from relxml.xmlio.serialize.xml_method import XmlMethod
 
 _PRINTABLE_ASCII = "".join(map(chr, range(32, 127)))
 _UNPREFIXED_IN_HTML5 = (html.XHTML, html.SVG, html.MATHML)
@@ -153,11 +154,18 @@ class HtmlMethod(XhtmlMethod):
         return ""
 
     def prepare(self, events: Iterator[Event]) -> Iterator[Event]:
-        return verbatim_text(
-            self.prepare_html(events),
-            lambda name: self.html_name(name) in html.RAW_TEXT,
-            expander(self.parameters),
-        )
+        return self._with_raw_text(self.prepare_html(events))
+
+    def _with_raw_text(self, events: Iterator[Event]) -> Iterator[Event]:
+        """Nothing inside a script or a style is escaped, not even in the elements there."""
+        unescaped = MarkupWriter(expander(self.parameters), expander(self.parameters))
+        for event in events:
+            yield event
+            if event[0] == ELEMENT and self.html_name(event[1]) in html.RAW_TEXT:
+                scope = {"": "", "xml": XML, event[1].prefix: event[1].uri}
+                if text := "".join(unescaped.pieces(_content(events), scope)):
+                    yield (VERBATIM, text)
+                yield (END,)
 
     def has_cdata_sections(self, name: QName) -> bool:
         return not self.html_name(name) and super().has_cdata_sections(name)
@@ -198,6 +206,16 @@ class HtmlMethod(XhtmlMethod):
         if ">" in text:
             raise QueryError("SERE0015", "a processing instruction in HTML cannot contain '>'")
         return f"<?{target} {text}>" if text else f"<?{target}>"
+
+
+def _content(events: Iterator[Event]) -> Iterator[Event]:
+    """The events inside the element that has just started. Its end is read, but not given."""
+    depth = 0
+    for event in events:
+        depth += (event[0] == ELEMENT) - (event[0] == END)
+        if depth < 0:
+            return
+        yield event
 
 
 def _without_html5_prefixes(event: Event) -> Event:

@@ -48,12 +48,13 @@ class MarkupWriter:
     def processing_instruction(self, target: str, text: str) -> str:
         return f"<?{target} {text}?>" if text else f"<?{target}?>"
 
-    def pieces(self, events: Iterable[Event]) -> Iterator[str]:
-        """The markup for the content of a document."""
+    def pieces(
+        self, events: Iterable[Event], scope: dict[str, str] = _INITIAL_SCOPE
+    ) -> Iterator[str]:
+        """The markup for the content of a document, or of an element with the bindings `scope`."""
         parts: list[str] = []
         add = parts.append
         open_elements: list[tuple[QName, dict[str, str]]] = []
-        scope = _INITIAL_SCOPE
         in_start_tag = False
         for event in events:
             kind = event[0]

@@ -37,7 +37,7 @@ class XmlMethod(MarkupWriter):
             return
         events = self.prepare(sequence_events(items, parameters.item_separator))
         if parameters.cdata_section_elements:
-            events = verbatim_text(events, self.has_cdata_sections, self._cdata_sections)
+            events = _verbatim_text(events, self.has_cdata_sections, self._cdata_sections)
         if parameters.indent:
             events = indent(events, self.rules)
         yield from self.pieces(self._with_doctype(events))
@@ -129,7 +129,7 @@ class XmlMethod(MarkupWriter):
         yield from events
 
 
-def verbatim_text(
+def _verbatim_text(
     events: Iterable[Event], applies: Callable[[QName], bool], write: Callable[[str], str]
 ) -> Iterator[Event]:
     """`events` with `write` in place of escaping for the text children of some elements."""
