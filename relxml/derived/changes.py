@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from itertools import chain
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, NAMESPACE, TEXT, Axis, NodeFilter
 from relxml.model.qname import QName
 from relxml.store import axes
+from relxml.store.ancestry import ancestry
 from relxml.store.columns import Nodes
 from relxml.store.rows import FIRST_TEXT, Row
 
@@ -63,10 +64,17 @@ def with_ancestors(places: Iterable[Place | None]) -> set[Place]:
     return found
 
 
-def nodes_at(view: View, places: Iterable[Place | None]) -> Nodes:
-    """The nodes of those places that exist in `view`, in document order."""
-    ids = sorted({place.id for place in places if place and place.id is not None})
-    return Nodes.of_rows(view, sorted(view.rows_by_id(ids).values()))
+def ids_of(places: Iterable[Place | None]) -> set[int]:
+    return {place.id for place in places if place and place.id is not None}
+
+
+def nodes_by_id(view: View, ids: Iterable[int]) -> Nodes:
+    """Those of the rows with these ids that exist in `view`, in document order."""
+    return Nodes.of_rows(view, sorted(view.rows_by_id(sorted(ids)).values()))
+
+
+def row_ids(nodes: Nodes) -> list[int]:
+    return [id >> 2 for id in nodes.ids()]
 
 
 def below(nodes: Nodes, test: NodeFilter, *, or_self: bool = False) -> Nodes:
@@ -148,7 +156,7 @@ class Changes:
         ids: set[int] = set()
         for rows in filter(None, (self._removed_rows, self._emptied_rows)):
             nodes = below(Nodes.of_rows(view, rows), test, or_self=rows is self._removed_rows)
-            ids.update(id >> 2 for id in nodes.ids())
+            ids.update(row_ids(nodes))
         return ids
 
     def complete(self, view: View, new_ids: Iterable[int]) -> None:
@@ -158,17 +166,19 @@ class Changes:
     def _enter(self, view: View, rows: Collection[Row]) -> list[Place]:
         """The places of `rows`, which are added to the tree with their ancestors."""
         places, guide = self._places, view.guide
-        missing: dict[int, Row] = {}
-        found = {row.id: row for row in rows if row.id not in places}
-        while found:
-            missing.update(found)
-            parents = {row.parent for row in found.values()}
-            found = view.rows_by_id(
-                sorted(p for p in parents if p not in missing and p not in places)
-            )
-        for row in sorted(missing.values(), key=attrgetter("level")):
-            parent = places[row.parent] if row.level else None
-            places[row.id] = Place(parent, guide.kinds[row.name], guide.node_name(row.name), row.id)
+        links = {row.id: (row.parent, row.name) for row in rows if row.id not in places}
+        above = {parent for parent, _ in links.values()}.difference(links)
+        found = ancestry(view, [id for id in above if id not in places])
+        links.update((id, link[:2]) for id, link in found.items())
+        for first in links:
+            id = first
+            missing: list[int] = []
+            while id not in places and id not in missing[-1:]:  # A document is its own parent.
+                missing.append(id)
+                id = links[id][0]
+            for id in reversed(missing):
+                parent, name = links[id]
+                places[id] = Place(places.get(parent), guide.kinds[name], guide.node_name(name), id)
         return [places[row.id] for row in rows]
 
     def noticed(self, view: View, reads: list[Read]) -> set[Place]:
@@ -197,7 +207,8 @@ class Changes:
         elif axis.startswith("descendant"):
             found |= _passing(with_ancestors(hit.parent for hit in hits), test)
         elif axis != "self" and test.kind != DOCUMENT:
-            found.update(self._read_below(nodes_at(view, hits), test, deep=axis != "parent"))
+            nodes = nodes_by_id(view, ids_of(hits))
+            found.update(self._read_below(nodes, test, deep=axis != "parent"))
         return found
 
     def _read_below(self, nodes: Nodes, test: NodeFilter, deep: bool) -> Iterable[Place]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import apsw
 
-from relxml.derived.changes import Changes
+from relxml.derived.changes import Changes, Place, ids_of, nodes_by_id, row_ids
 from relxml.derived.expression import Refusal
 from relxml.derived.reads import ReadGraph
 from relxml.derived.row_path import RowPath
@@ -20,6 +20,7 @@ from relxml.limits import Limits
 from relxml.runtime.stack import deep_stack
 from relxml.store import scans
 from relxml.store.columns import Nodes
+from relxml.syntax import ast
 
 if TYPE_CHECKING:
     from relxml.store.view import View
@@ -49,10 +50,11 @@ class Definition:
     ) -> None:
         self.label = label
         self.table, self.key, self.columns = table, key, columns
-        self.graph = ReadGraph()
+        self._path_reads = ReadGraph()
+        self._column_reads: list[ReadGraph] = []
         with self.analysing("its path"):
             self.path = RowPath(path, namespaces)
-            self.row = self.path.add_reads(self.graph)
+            self.path.add_reads(self._path_reads)
         listed = ", ".join(f"t.{name}" for name in (key, *columns))
         self._select = f"SELECT {listed} FROM carray(?) c CROSS JOIN {table} t ON t.{key} = c.value"
         names, marks = ", ".join((key, *columns)), ", ".join("?" * (len(columns) + 1))
@@ -64,9 +66,16 @@ class Definition:
         """The statement that creates the table."""
         raise NotImplementedError
 
-    def values(self, rows: Nodes) -> list[list[Any]]:
-        """For each column, its value on each of `rows`."""
+    def values(self, column: int, rows: Nodes) -> list[Any]:
+        """The value of a column on each of `rows`."""
         raise NotImplementedError
+
+    def add_column(self, expr: ast.Expr) -> None:
+        """Note what the next column reads."""
+        graph = ReadGraph()
+        row = frozenset().union(*map(graph.row, self.path.tests))
+        graph.content(graph.visit(expr, row))
+        self._column_reads.append(graph)
 
     @contextmanager
     def analysing(self, part: str) -> Iterator[None]:
@@ -93,10 +102,10 @@ class Definition:
             raise StorageError(f"{self.label} cannot be written: {cause}") from cause
 
     def _records(self, rows: Nodes) -> Iterator[list[Record]]:
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            part = rows if len(rows) <= _ROWS_AT_ONCE else rows[start : start + _ROWS_AT_ONCE]
+        for part in rows.portions(_ROWS_AT_ONCE):
+            columns = [self.values(column, part) for column in range(len(self.columns))]
             # In the order of their keys: FTS5 begins a new segment whenever a key is lower.
-            yield sorted(zip([id >> 2 for id in part.ids()], *self.values(part), strict=True))
+            yield sorted(zip(row_ids(part), *columns, strict=True))
 
     def _stored(self, view: View, keys: Iterable[int]) -> dict[int, Record]:
         return {record[0]: record for record in view.fetch(self._select, (scans.integers(keys),))}
@@ -114,24 +123,46 @@ class Definition:
     def remove_documents(self, writer: Writer, documents: Nodes) -> None:
         with self._keeping():
             for nodes in self.path.possible_rows(documents):
-                self._delete(writer, (id >> 2 for id in nodes.ids()))
+                self._delete(writer, row_ids(nodes))
 
     def follow(self, writer: Writer, changes: Changes, doomed: set[int]) -> None:
         """Catch up with the edits of a statement. A record that stays the same is not written."""
         view = writer.view
-        places = changes.noticed(view, self.graph.reads)
+        uncertain = changes.noticed(view, self._path_reads.reads)
+        stale = [changes.noticed(view, each.reads) - uncertain for each in self._column_reads]
+        if uncertain or doomed or any(stale):
+            with self._keeping():
+                self._select_again(writer, uncertain, doomed)
+                keys = sorted(ids_of(set().union(*stale)))
+                columns = [column for column, places in enumerate(stale) if places]
+                for start in range(0, len(keys), _ROWS_AT_ONCE):
+                    self._refresh(writer, keys[start : start + _ROWS_AT_ONCE], columns)
+
+    def _select_again(self, writer: Writer, places: set[Place], doomed: set[int]) -> None:
+        """Give records to those of `places` that are rows now, and take them from the others."""
         if not (places or doomed):
             return
-        with self._keeping():
-            rows = self.path.rows_among(view, places)
-            gone = {place.id for place in places if place.id is not None} | doomed
-            self._delete(writer, gone.difference(id >> 2 for id in rows.ids()))
-            for records in self._records(rows):
-                stored = self._stored(view, (record[0] for record in records))
-                if changed := [r for r in records if r[0] in stored and _differ(r, stored[r[0]])]:
-                    writer.execute_many(self._update, changed)
-                if new := [record for record in records if record[0] not in stored]:
-                    writer.execute_many(self._insert, new)
+        view = writer.view
+        rows = nodes_by_id(view, ids_of(self.path.rows_among(view, places)))
+        self._delete(writer, (ids_of(places) | doomed).difference(row_ids(rows)))
+        for records in self._records(rows):
+            self._write(writer, records, self._stored(view, (record[0] for record in records)))
+
+    def _refresh(self, writer: Writer, keys: list[int], columns: list[int]) -> None:
+        """Compute some columns again, for those of `keys` that have a record."""
+        if stored := self._stored(writer.view, keys):
+            rows = nodes_by_id(writer.view, stored)
+            records = [list(stored[key]) for key in row_ids(rows)]
+            for column in columns:
+                for record, value in zip(records, self.values(column, rows), strict=True):
+                    record[column + 1] = value
+            self._write(writer, sorted(map(tuple, records)), stored)
+
+    def _write(self, writer: Writer, records: list[Record], stored: dict[int, Record]) -> None:
+        if changed := [each for each in records if _differ(each, stored.get(each[0], each))]:
+            writer.execute_many(self._update, changed)
+        if new := [each for each in records if each[0] not in stored]:
+            writer.execute_many(self._insert, new)
 
     def problems(self, view: View) -> Iterator[str]:
         """How the table differs from one that is built afresh."""

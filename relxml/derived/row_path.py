@@ -12,12 +12,12 @@ from math import prod
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
-from relxml.derived.changes import Place, below, nodes_at, with_ancestors
+from relxml.derived.changes import Place, below, ids_of, nodes_by_id, row_ids, with_ancestors
 from relxml.derived.expression import Expression, Refusal, given_nodes, parsed
-from relxml.derived.reads import Origins, ReadGraph, is_double_slash
+from relxml.derived.reads import ReadGraph, is_double_slash
 from relxml.model import qname
 from relxml.model.fields import replace
-from relxml.model.node import ANY_NODE, ATTRIBUTE, DOCUMENT, NAMESPACE, TEXT, NodeFilter
+from relxml.model.node import ANY_NODE, ATTRIBUTE, DOCUMENT, NAMESPACE, TEXT, Axis, NodeFilter
 from relxml.runtime.analysis import is_positional
 from relxml.store.columns import Nodes
 from relxml.syntax import ast
@@ -44,9 +44,10 @@ class RowPath:
         self.tests = {branch.test for branch in self._branches}
         """Each row passes one of these."""
 
-    def add_reads(self, graph: ReadGraph) -> Origins:
-        """Add what decides whether a node is a row, and give the origins of the row's node."""
-        return frozenset(chain.from_iterable(each.add_reads(graph) for each in self._branches))
+    def add_reads(self, graph: ReadGraph) -> None:
+        """Add what decides whether a node is a row."""
+        for branch in self._branches:
+            branch.add_reads(graph)
 
     def rows_in(self, documents: Nodes) -> Nodes:
         """The rows in document order."""
@@ -57,10 +58,11 @@ class RowPath:
         """At least the rows, found without evaluating anything that could fail."""
         return (documents if test == _DOCUMENTS else below(documents, test) for test in self.tests)
 
-    def rows_among(self, view: View, places: set[Place]) -> Nodes:
+    def rows_among(self, view: View, places: set[Place]) -> set[Place]:
+        """Those of `places` that are rows, and perhaps some that no longer exist."""
         tree = sorted(with_ancestors(places), key=attrgetter("level"))
         matching = chain.from_iterable(branch.matching(view, tree) for branch in self._branches)
-        return nodes_at(view, places.intersection(matching))
+        return places.intersection(matching)
 
 
 def _alternatives(expr: ast.Expr) -> list[list[ast.Expr]]:
@@ -110,8 +112,8 @@ class _Step:
         """Those of `places`, which pass the test, that meet the predicates."""
         if not (self.predicates and places):
             return places
-        starts = nodes_at(view, [each.parent for each in places] if self.is_positional else places)
-        ids = {id >> 2 for id in Nodes.of(view, self._filter(starts)).ids()}
+        starts = ids_of([each.parent for each in places] if self.is_positional else places)
+        ids = set(row_ids(Nodes.of(view, self._filter(nodes_by_id(view, starts)))))
         return {place for place in places if place.id in ids}
 
 
@@ -131,19 +133,18 @@ class _Branch:
         path = ast.Path(given_nodes(), parts) if parts else given_nodes()
         self._forwards = Expression(program, path)
 
-    def add_reads(self, graph: ReadGraph) -> Origins:
-        row = origins = graph.row(self.test)
+    def add_reads(self, graph: ReadGraph) -> None:
+        origins = graph.row(self.test)
         for index, step in reversed(list(enumerate(self._steps))):
             candidates = origins
             if step.is_positional:
-                axis = "attribute" if step.test.kind == ATTRIBUTE else "child"
+                axis: Axis = "attribute" if step.test.kind == ATTRIBUTE else "child"
                 candidates = graph.step(graph.step(origins, "parent", ANY_NODE), axis, step.test)
             for predicate in step.predicates:
                 graph.visit(predicate, candidates)
             if index:
-                upwards = "ancestor" if step.is_deep else "parent"
+                upwards: Axis = "ancestor" if step.is_deep else "parent"
                 origins = graph.step(origins, upwards, self._steps[index - 1].test)
-        return row
 
     def _accepted(self, documents: Nodes) -> Nodes:
         if self._accepts is None:
@@ -158,7 +159,7 @@ class _Branch:
         """The rows in `tree`, which lists each place after its parent."""
         reached = {place for place in tree if place.parent is None}
         if self._accepts is not None:
-            ids = {id >> 2 for id in self._accepted(nodes_at(view, reached)).ids()}
+            ids = set(row_ids(self._accepted(nodes_by_id(view, ids_of(reached)))))
             reached = {place for place in reached if place.id in ids}
         for step in self._steps:
             if step.is_deep:
@@ -176,10 +177,10 @@ def _document_names(start: ast.Expr) -> Callable[[str], bool] | None:
         return None
     if isinstance(start, ast.Call) and start.name.uri == qname.FN:
         match start.name.local, start.arguments:
-            case "collection", [] | [ast.Literal("")]:
+            case "collection", [] | [ast.Literal(value="")]:
                 return None
-            case "collection", [ast.Literal(str(folder))]:
+            case "collection", [ast.Literal(value=str(folder))]:
                 return lambda name: name.startswith(folder.removesuffix("/") + "/")
-            case "doc", [ast.Literal(str(wanted))]:
+            case "doc", [ast.Literal(value=str(wanted))]:
                 return lambda name: name == wanted
     raise Refusal(_NOT_A_PATH)

@@ -28,33 +28,32 @@ class SideTable(Definition):
     ) -> None:
         label = f"the table {name!r}"
         super().__init__(label, rows, namespaces, quoted(name), KEY, list(map(quoted, columns)))
-        self._expressions: dict[str, Expression] = {}
+        self._expressions: list[tuple[str, Expression]] = []
         for column, text in columns.items():
             with self.analysing(f"its column {column!r}"):
                 program = parsed(text, namespaces)
-                self.graph.content(self.graph.visit(program.body, self.row))
+                self.add_column(program.body)
                 if focus_use(program.body) is FocusUse.POSITION:
                     raise Refusal("it reads the position of the row, which any insert could shift")
-                self._expressions[column] = _on_each(program)
+                self._expressions.append((column, _on_each(program)))
 
     def schema(self) -> str:
         # Without a declared type, SQLite keeps each value as it is given: "007" stays text.
         return f"CREATE TABLE {self.table} ({', '.join(self.columns)}, {KEY} INTEGER PRIMARY KEY)"
 
-    def values(self, rows: Nodes) -> list[list[Any]]:
-        return [self._column(name, rows) for name in self._expressions]
-
-    def _column(self, name: str, rows: Nodes) -> list[Any]:
+    def values(self, column: int, rows: Nodes) -> list[Any]:
+        name, evaluate = self._expressions[column]
         try:
-            return [_cell(atomize(each.members[0])) for each in self._expressions[name](rows)]
+            return [_cell(atomize(each.members[0])) for each in evaluate(rows)]
         except QueryError as error:
             if len(rows) == 1:
                 error.description = (
                     f"its column {name!r} fails on {_place(rows)}: {error.description}"
                 )
                 raise
+        # Halving finds the row that is at fault.
         half = len(rows) // 2
-        return self._column(name, rows[:half]) + self._column(name, rows[half:])
+        return self.values(column, rows[:half]) + self.values(column, rows[half:])
 
 
 def _on_each(program: ast.Program) -> Expression:

@@ -10,6 +10,7 @@ from relxml.derived.expression import Refusal
 from relxml.model.node import ELEMENT
 from relxml.store import full_text
 from relxml.store.columns import Nodes
+from relxml.syntax import ast
 
 
 class TextIndex(Definition):
@@ -19,11 +20,11 @@ class TextIndex(Definition):
         with self.analysing("its path"):
             if any(test.kind != ELEMENT for test in self.path.tests):
                 raise Refusal("it selects nodes that are not elements")
-        self.graph.content(self.row)
+        self.add_column(ast.ContextItem())
 
     def schema(self) -> str:
         tokenizer = f'tokenize = "{full_text.TOKENIZER}"'
         return f"CREATE VIRTUAL TABLE {self.table} USING fts5(words, {tokenizer})"
 
-    def values(self, rows: Nodes) -> list[list[Any]]:
-        return [list(map(full_text.folded, rows.strings()))]
+    def values(self, column: int, rows: Nodes) -> list[Any]:
+        return list(map(full_text.folded, rows.strings()))

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from relxml.derived.catalog import definitions
-from relxml.derived.changes import Changes
-from relxml.store.columns import Nodes
+from relxml.derived.changes import Changes, nodes_by_id
 
 if TYPE_CHECKING:
     from relxml.store.edits import Edits
@@ -32,12 +31,8 @@ class Upkeep:
 
     def before_drop(self, writer: Writer, document: int) -> None:
         for definition in definitions(writer.view):
-            definition.remove_documents(writer, _documents(writer, [document]))
+            definition.remove_documents(writer, nodes_by_id(writer.view, [document]))
 
     def after_load(self, writer: Writer, documents: list[int]) -> None:
         for definition in definitions(writer.view):
-            definition.add_documents(writer, _documents(writer, documents))
-
-
-def _documents(writer: Writer, ids: list[int]) -> Nodes:
-    return Nodes.of_rows(writer.view, sorted(writer.view.rows_by_id(ids).values()))
+            definition.add_documents(writer, nodes_by_id(writer.view, documents))

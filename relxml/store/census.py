@@ -9,6 +9,8 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import accumulate, compress, islice
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from relxml.store import scans
@@ -60,22 +62,37 @@ def _by_walking(view: View, low: int, high: int) -> Iterator[tuple[GuidePath, Ta
 
 
 def _by_index(view: View, low: int, high: int) -> Iterator[tuple[GuidePath, Tally]]:
-    """A path is counted in the subtrees of an ancestor under which no other path has its key."""
+    """A path is counted under its highest ancestor below which no other path has its key."""
     root = view.guide.paths[0]
-    is_alone = _Rivals(root).is_alone
-    waiting: list[tuple[GuidePath, GuidePath, _Ranges]] = [(root, root, ([low], [high]))]
+    rivals = _Rivals(root)
+    chain = [_Ancestor(view, root, ([low], [high]))]
+    chain[0].subtrees = [low], [high]
+    waiting = list(root.children.values())
     while waiting:
-        parent, anchor, wide = waiting.pop()
-        narrow: _Ranges | None = None
-        for path in parent.children.values():
-            above, ranges = anchor, wide
-            if not is_alone(path, anchor):
-                narrow = narrow or _subtrees(view, parent, wide)
-                above, ranges = parent, narrow
-            counts = scans.count(view, Selection((path.key,)), *ranges)
-            if any(counts):
-                yield path, Tally(sum(counts), _firsts(view, path, ranges, counts))
-                waiting.append((path, above, ranges))
+        path = waiting.pop()
+        del chain[path.level :]
+        level = bisect_left(chain, True, key=lambda above: rivals.is_alone(path, above.path))
+        ranges = chain[level].subtrees
+        counts = scans.count(view, Selection((path.key,)), *ranges)
+        if any(counts):
+            yield path, Tally(sum(counts), _firsts(view, path, ranges, counts))
+            chain.append(_Ancestor(view, path, ranges))
+            waiting += path.children.values()
+
+
+class _Ancestor:
+    """A path, and ranges in which every row with its key lies on it."""
+
+    def __init__(self, view: View, path: GuidePath, ranges: _Ranges) -> None:
+        self._view = view
+        self.path = path
+        self._ranges = ranges
+
+    @cached_property
+    def subtrees(self) -> _Ranges:
+        keys, columns = Selection((self.path.key,)), ("{pre}", "{pre} + s.size")
+        lows, highs, _ = scans.probe(self._view, keys, columns, *self._ranges)
+        return lows, highs
 
 
 class _Rivals:
@@ -102,18 +119,13 @@ class _Rivals:
         return bisect_left(numbers, beyond) - bisect_left(numbers, first) == 1
 
 
-def _subtrees(view: View, path: GuidePath, ranges: _Ranges) -> _Ranges:
-    lows, highs, _ = scans.probe(view, Selection((path.key,)), ("{pre}", "{pre} + s.size"), *ranges)
-    return lows, highs
-
-
 def _firsts(view: View, path: GuidePath, ranges: _Ranges, counts: list[int]) -> list[int]:
-    template = "SELECT {pre} FROM {rows} ORDER BY {forwards} LIMIT :most"
-    found: list[int] = []
-    for low, high, count in zip(*ranges, counts, strict=True):
-        if count:
-            sql, bindings = scans.prepare(view, template, Selection((path.key,)), low, high)
-            found += view.column(sql, bindings | {"most": FIRST_ROWS - len(found)})
-            if len(found) == FIRST_ROWS:
-                break
+    keys = Selection((path.key,))
+    lows, highs, counts = (list(islice(compress(c, counts), FIRST_ROWS)) for c in (*ranges, counts))
+    whole = bisect_left(list(accumulate(counts)), FIRST_ROWS)
+    found = scans.probe(view, keys, ("{pre}",), lows[:whole], highs[:whole])[0]
+    if whole < len(counts):
+        template = "SELECT {pre} FROM {rows} ORDER BY {forwards} LIMIT :most"
+        sql, bindings = scans.prepare(view, template, keys, lows[whole], highs[whole])
+        found += view.column(sql, bindings | {"most": FIRST_ROWS - len(found)})
     return found

@@ -71,7 +71,8 @@ def test_paths_with_namespaces_select_what_they_count(db):
 def random_element(chance, depth):
     children = (random_element(chance, depth - 1) for _ in range(chance.randint(0, depth)))
     name = chance.choice("abc")
-    return f"<{name}{chance.choice(['', ' k=%r' % name])}>{''.join(children)}</{name}>"
+    attribute = chance.choice(["", " k='1'"])
+    return f"<{name}{attribute}>{''.join(children)}</{name}>"
 
 
 @pytest.mark.parametrize("seed", range(4))
