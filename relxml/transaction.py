@@ -172,10 +172,13 @@ class Transactions:
         self, function: Callable[[Transaction], _Value], isolation: str, timeout: float | None
     ) -> _Value:
         """Each attempt is as old as the first, so in time it is the oldest, which always wins."""
-        began = None
+        victim: TwoPhase | None = None
         while True:
+            began = None if victim is None else victim.ticket.began
             with suppress(DeadlockError), self.begin(isolation, timeout, began) as transaction:
-                began = transaction._core.ticket.began
+                if victim is not None:
+                    transaction._core.claim_as(victim)
+                victim = transaction._core
                 return function(transaction)
 
     def update(self, statement: Statement, request: Request, token: str | None) -> None:

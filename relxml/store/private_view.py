@@ -48,7 +48,7 @@ class PrivateView(View):
         ]
         if len(nodes) + sum(map(self.geometry.estimate_rows, sizes)) > MOST_KEPT_ROWS:
             return
-        above = Nodes.of(self, self.step(nodes.in_document_order(), "ancestor", ANY_NODE))  # type: ignore[arg-type]
+        above = self.step(nodes, "ancestor", ANY_NODE)
         lows = [*nodes.pres, *above.pres]
         lengths = [*sizes, *self.at(above.pres, "s.head")]
         highs = [low + length for low, length in zip(lows, lengths, strict=True)]
@@ -71,9 +71,6 @@ class PrivateView(View):
         with self._lock:
             if self._excerpt is not None:
                 self._excerpt = self._session = None
-
-    def close(self) -> None:
-        """The writer's connection is not this view's to give back, and a copy goes with it."""
 
     @property
     def session(self) -> Session:

@@ -58,14 +58,15 @@ def evaluate(statement: Statement, request: Request, view: View) -> Outcome:
     try:
         run = instrumented.start(view, request)
     except QueryError as failure:
-        return Outcome(Effects(), failure, Claim(_locks_on_missing(request, view)), Claim(), False)
+        claim = Claim(_locks_on_missing(request, view))
+        return Outcome(Effects(), failure.with_traceback(None), claim, Claim(), False)
     effects, error, templates = Effects(), None, plan.templates
     try:
         effects = effects_of(run)
     except (QueryError, LimitError) as failure:
         if run.execution.deadline is not None and monotonic() > run.execution.deadline:
             raise
-        error, templates = failure, templates + plan.failure_templates
+        error, templates = failure.with_traceback(None), templates + plan.failure_templates
     writes = claim_for(view, effects.edits) if effects.edits else Claim()
     if plan.reads_everything:
         locks = [READ_EVERYTHING]
@@ -123,7 +124,7 @@ class Found:
         waiting = [(value, False) for value in values]
         while waiting:
             value, is_nested = waiting.pop()
-            if type(value) is Nodes and not is_nested:
+            if isinstance(value, Nodes) and not is_nested:
                 self.columns.append(value)
                 continue
             for item in () if type(value) is range else value:

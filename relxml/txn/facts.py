@@ -15,6 +15,7 @@ from typing import Final
 from relxml.model.node import ANY_NODE, ATTRIBUTE, DOCUMENT, ELEMENT, END, TEXT, Event
 from relxml.model.qname import QName
 from relxml.store.columns import Nodes
+from relxml.store.editing import locate_targets
 from relxml.store.edits import Content, Edits
 from relxml.store.node import StoredNode
 from relxml.store.view import View
@@ -67,14 +68,7 @@ class _Writes:
         """The scopes of the lock with each pattern and mode."""
 
     def claim(self) -> Claim:
-        edits = self.edits
-        targets = set(edits.deletes).union(
-            change[0]
-            for changes in (edits.inserts, edits.attributes, edits.declarations)
-            + (edits.replacements, edits.values, edits.renames)
-            for change in changes
-        )
-        located = self.view.locate(targets)
+        located = locate_targets(self.view, self.edits)
         nodes = {target: StoredNode(self.view, *where) for target, where in located.items()}
         if len(nodes) <= MOST_TARGETS:
             places = Places(self.view, nodes.values())
@@ -96,7 +90,7 @@ class _Writes:
         while len(level) and (len(level) + len(documents) > MOST_TARGETS or level.sides):
             if DOCUMENT in level.kinds():
                 documents.update(node for node in level if node.kind == DOCUMENT)
-            level = Nodes.of(self.view, self.view.step(level, "parent", ANY_NODE))  # type: ignore[arg-type]
+            level = Nodes.of(self.view, self.view.step(level, "parent", ANY_NODE))
         return [*documents, *level]
 
     def _describe(self, nodes: dict[int, StoredNode], places: dict[int, Place]) -> None:

@@ -32,6 +32,10 @@ class Ticket:
         self.manager: LockManager | None = None
         self.is_cancelled = False
 
+    def withdraw(self) -> None:
+        if self.manager is not None:
+            self.manager.withdraw(self)
+
     def release(self, committed: bool, commit_number: int | None = None) -> None:
         if self.manager is not None:
             self.manager.release(self, committed, commit_number)

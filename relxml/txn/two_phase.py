@@ -9,10 +9,12 @@ from __future__ import annotations
 from time import monotonic
 from typing import TYPE_CHECKING, Final
 
-from relxml.errors import DeadlockError, TransactionError
+from relxml.errors import DeadlockError, LockTimeout, TransactionError
 from relxml.runtime.statement import Request, Statement
+from relxml.store.editing import ids_needed
 from relxml.store.view import View
 from relxml.txn.access import Access
+from relxml.txn.claims import Claim
 from relxml.txn.effects import Effects, effects_of, write_files
 from relxml.txn.evaluation import Found, Outcome, evaluate, keep_result
 from relxml.txn.lock_manager import Need, Ticket
@@ -52,6 +54,25 @@ class TwoPhase:
         self._snapshot: View | None = None
         """The one state that a transaction reads if its connection cannot write."""
         self._reading_own_writes: set[Statement] = set()
+        self._wanted: list[Claim] = []
+        """All that was granted or waited for."""
+
+    def claim_as(self, victim: TwoPhase) -> None:
+        """Take at once what an earlier attempt wanted when it met a deadlock.
+
+        Those who read a node and then write it would otherwise meet again and again.
+        """
+        claim = Claim()
+        for wanted in victim._wanted:
+            claim.add(wanted)
+        if not claim:
+            return
+        self._wanted.append(claim)
+        try:
+            self._access.coordinator().locks.acquire(self.ticket, Need(claim, claim))
+        except LockTimeout:
+            # This attempt may need none of it.
+            self.ticket.withdraw()
 
     def view_without_locks(self) -> View | None:
         """The state for the next query, if that needs neither locks nor the log."""
@@ -70,46 +91,50 @@ class TwoPhase:
             effects = effects_of(statement.start(view, request))
             check_nesting(effects.words, is_begun)
             return effects
-        deadline = None if request.timeout is None else monotonic() + request.timeout
-        locks = self._access.coordinator().locks
         try:
-            while True:
-                position = locks.position()
-                outcome, view = self._evaluate(statement, request)
-                effects, error, claim, writes, _ = outcome
-                check_nesting(effects.words, is_begun)
-                if not (updating or _LOCKS_READS[self.isolation]):
-                    break
-                kept = claim if _LOCKS_READS[self.isolation] else writes
-                need = Need(claim, kept, position, view.commit_number, view.next_id, _ids(effects))
-                # A waiter that held on to its snapshot would keep the write-ahead log growing.
-                del view
-                if (first_id := locks.acquire(self.ticket, need, deadline)) is not None:
-                    if effects.edits:
-                        self._log.append(effects.edits, first_id, writes)
-                    self._files.update(effects.files)
-                    break
+            outcome = self._run_until_granted(statement, request, is_begun)
         except DeadlockError:
             raise
         except BaseException:
-            locks.withdraw(self.ticket)
+            self.ticket.withdraw()
             raise
-        if error is not None:
-            raise error
-        return effects
+        if outcome.error is not None:
+            raise outcome.error
+        return outcome.effects
 
-    def _evaluate(self, statement: Statement, request: Request) -> tuple[Outcome, View]:
+    def _run_until_granted(self, statement: Statement, request: Request, is_begun: bool) -> Outcome:
+        deadline = None if request.timeout is None else monotonic() + request.timeout
+        locks, locks_reads = self._access.coordinator().locks, _LOCKS_READS[self.isolation]
+        while True:
+            position = locks.position()
+            outcome, commit_number, next_id = self._evaluate(statement, request)
+            effects, _, claim, writes, _ = outcome
+            check_nesting(effects.words, is_begun)
+            if not (locks_reads or statement.program.updating):
+                return outcome
+            kept = claim if locks_reads else writes
+            self._wanted.append(kept)
+            id_count = ids_needed(effects.edits) if effects.edits else 0
+            need = Need(claim, kept, position, commit_number, next_id, id_count)
+            if (first_id := locks.acquire(self.ticket, need, deadline)) is not None:
+                if effects.edits:
+                    self._log.append(effects.edits, first_id, writes)
+                self._files.update(effects.files)
+                return outcome
+
+    def _evaluate(self, statement: Statement, request: Request) -> tuple[Outcome, int, int]:
+        """Also gives the state's commit number and next id; a waiter must not hold a snapshot."""
         log = self._log
         if not (log.is_replayed or statement in self._reading_own_writes):
             view = self._file.shared_snapshot()
             outcome = evaluate(statement, request, view)
             if not (log and self._needs_log(outcome)):
-                return outcome, view
+                return outcome, view.commit_number, view.next_id
             self._reading_own_writes.add(statement)
         with log.reading() as private:
             outcome = evaluate(statement, request, private)
             keep_result(outcome.effects.value, private)
-        return outcome, private
+        return outcome, private.commit_number, private.next_id
 
     def _needs_log(self, outcome: Outcome) -> bool:
         """Nodes that are returned do, because `Node.query` may look anywhere from them."""
@@ -148,11 +173,3 @@ class TwoPhase:
             self._log.discard()
         finally:
             self.ticket.release(committed, commit_number)
-
-
-def _ids(effects: Effects) -> int:
-    if not effects.edits:
-        return 0
-    from relxml.store.editing import ids_needed
-
-    return ids_needed(effects.edits)

@@ -88,6 +88,28 @@ class Generator:
             lambda: f"for $x in {self.elements()} return count($x/{self.step()})",
             lambda: f"exactly-one({self.nodes()})/name()",
             "$found",
+            self.compound_query,
+            self.compound_query,
+        )
+
+    def compound_query(self):
+        nodes, elements, name, step = self.nodes, self.elements, self.name, self.step
+        return self.one_of(
+            lambda: f"count({nodes()} {self.one_of('union', 'except', 'intersect')} {nodes()})",
+            lambda: f"({nodes()})[1] {self.one_of('is', '<<')} ({nodes()})[last()]",
+            lambda: f"some $x in {elements()} satisfies {self.comparison('$x/')}",
+            lambda: f"for $x in {elements()} return count(//{name()}[@k = $x/@j])",
+            lambda: f"for $x in //@k, $y in //{name()} where $y/{name()} = $x return $y/@*",
+            lambda: f"for $x in {elements()} order by $x/@k return name($x)",
+            lambda: f"for $x in {elements()} group by $k := $x/@k return count($x/{step()})",
+            lambda: f"let $v := string(({nodes()})[1]) return count(//{name()}[. = $v])",
+            lambda: f"if ({nodes()}) then count({nodes()}) else {nodes()}",
+            lambda: f"try {{ exactly-one({elements()})/{step()} }} catch * {{ count({nodes()}) }}",
+            lambda: f"for-each({elements()}, function($x) {{ count($x/{step()}) }})",
+            lambda: f"count(array {{ {elements()} }}?*/{step()})",
+            lambda: f"<x>{{ {elements()} }}</x>",
+            lambda: f"head({elements()}) ! (path(), in-scope-prefixes(.), has-children())",
+            lambda: f"count(reverse({nodes()})[1]/../node())",
         )
 
     def content(self):
@@ -108,6 +130,8 @@ class Generator:
             lambda: f"replace value of node {node} with count({self.nodes()})",
             lambda: f'rename node {element} as "{self.name()}"',
             lambda: f'rename node ({self.elements()}/@*)[1] as "{self.attribute()}"',
+            lambda: f"delete nodes ({self.nodes()}){below_top}",
+            lambda: f'rename node {element} as QName("urn:{self.name()}", "p:{self.name()}")',
             lambda: f"for $x in {node} return (insert node $x into {element}, delete node $x)",
         )
 

@@ -1,12 +1,16 @@
 """Runs transactions interleaved, then one at a time in commit order, and compares the two.
 
-All run in one thread with `timeout=0`. A statement that would wait has no effect, so it is left out
-of the serial run. The serial run uses plain queries and updates, which take no locks.
+Given an order, all run in one thread with `timeout=0`; a statement that would wait has no effect,
+so it is left out of the serial run. Without one, each has a thread, and waits or is a deadlock's
+victim. The serial run uses plain queries and updates, which take no locks.
 """
 
+import threading
+from contextlib import suppress
 from itertools import permutations
 
 import relxml
+from tests.txn.shop import in_thread
 
 COMMIT, ROLLBACK = "commit", "rollback"
 
@@ -48,9 +52,10 @@ class Checker:
         self.db.loads(self.document, "d", replace=True)
         return self.db.query(self.first).one()
 
-    def check(self, scripts, order):
+    def check(self, scripts, order=None):
         """`order` says whose turn it is for each step; a script ends in COMMIT or ROLLBACK."""
-        concurrent = self.interleaved(scripts, order)
+        concurrent = self.interleaved(scripts, order) if order else self.in_threads(scripts)
+        self.committed += sum(map(len, concurrent))
         final = self.db.dumps("d")
         first = self.start()
         for outcomes in concurrent:
@@ -60,9 +65,9 @@ class Checker:
             assert outcomes == client.outcomes, (scripts, order)
         assert final == self.db.dumps("d"), (scripts, order)
 
-    def interleaved(self, scripts, order):
+    def interleaved(self, scripts, order, isolation="serializable"):
         first = self.start()
-        clients = [Client(self.db.transaction(timeout=0), first) for _ in scripts]
+        clients = [Client(self.db.transaction(isolation, timeout=0), first) for _ in scripts]
         steps = [iter(script) for script in scripts]
         committed = []
         try:
@@ -81,7 +86,25 @@ class Checker:
         finally:
             for client in clients:
                 client.runner.rollback()
-        self.committed += sum(map(len, committed))
+        return committed
+
+    def in_threads(self, scripts):
+        first, committed, committing = self.start(), [], threading.Lock()
+        together = threading.Barrier(len(scripts))
+
+        def run(script):
+            together.wait()
+            with suppress(relxml.DeadlockError), self.db.transaction() as tx:
+                client = Client(tx, first)
+                for text in script[:-1]:
+                    client.run(text)
+                with committing:
+                    tx.execute(script[-1].upper())
+                    if script[-1] == COMMIT:
+                        committed.append(client.outcomes)
+
+        for future in [in_thread(run, script) for script in scripts]:
+            future.result(120)
         return committed
 
     def check_every_interleaving(self, scripts):

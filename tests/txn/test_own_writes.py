@@ -1,14 +1,21 @@
 """A transaction's life, and the state that it and its results see."""
 
-import gc
-import time
-
 import apsw
 import pytest
 
 import relxml
+from relxml.store.private_view import PrivateView
 from relxml.store.writer import Writer
-from tests.txn.shop import ROSE, SHOP, TULIP, in_thread, new_flower, price_of, set_price
+from tests.txn.shop import (
+    ROSE,
+    SHOP,
+    TULIP,
+    in_thread,
+    new_flower,
+    price_of,
+    set_price,
+    until_waiting,
+)
 
 
 def test_writes_are_private_until_the_commit(shop):
@@ -109,6 +116,65 @@ def test_a_large_result_of_own_writes_keeps_its_state(db):
     assert len(result.one().text) == 29999
 
 
+def test_only_a_query_that_leaves_a_kept_subtree_copies_the_database(db, monkeypatch):
+    copies, open_copy = [], PrivateView._open_copy
+    monkeypatch.setattr(PrivateView, "_open_copy", lambda view: copies.append(1) or open_copy(view))
+    db.loads('<r xmlns:p="urn:p"><a k="1">x<p:b>y</p:b>z</a><c/></r>', "d")
+    with db.transaction() as tx:
+        tx.update("insert node <n>1</n> into //a")
+        element, attribute, text = tx.query("//a, //@k, //a/text()[2]")
+        tx.rollback()
+    assert element.serialize() == '<a xmlns:p="urn:p" k="1">x<p:b>y</p:b>z<n>1</n></a>'
+    assert (element.attrib, attribute.text, text.text) == ({"k": "1"}, "1", "z")
+    assert element.query("string(*[. = '1'])").one() == "1"
+    assert copies == []
+    assert list(text.query("following::*/name()")) == ["n", "c"]
+    assert element.query("count(doc('d')//*)").one() == 5
+    assert copies == [1]
+
+
+def test_a_constructed_result_keeps_the_own_writes_that_it_copied(shop):
+    with shop.transaction() as tx:
+        tx.update(set_price(ROSE, 1))
+        result = tx.query(f"<a>{{{ROSE}/price}}</a>, let $f := {ROSE} return function() {{ $f }}")
+        tx.rollback()
+    assert shop.query("$r[1]", variables={"r": result}).serialize() == "<a><price>1</price></a>"
+    assert shop.query("string($r[2]()/price)", variables={"r": result}).one() == "1"
+
+
+@pytest.mark.parametrize("ending", ["commit", "rollback"])
+def test_files_are_put_at_the_commit(shop_path, tmp_path, ending):
+    target = tmp_path / "rose.xml"
+    with relxml.connect(shop_path, file_roots=[tmp_path]) as db, db.transaction() as tx:
+        tx.update(set_price(ROSE, 1))
+        tx.update(f"put({ROSE}/price, $file)", variables={"file": target.as_uri()})
+        assert not target.exists()
+        getattr(tx, ending)()
+    assert target.exists() == (ending == "commit")
+    assert ending == "rollback" or target.read_text().endswith("<price>1</price>")
+
+
+@pytest.mark.parametrize("beside_a_transaction", [True, False])
+def test_an_update_with_a_token_runs_once(shop, beside_a_transaction):
+    with shop.transaction() as other:
+        if beside_a_transaction:
+            other.query(TULIP)
+        for token in ("a", "a", "b"):
+            shop.update(set_price(ROSE, f"{ROSE}/price + 1"), once=token)
+    assert shop.query(price_of(ROSE)).one() == 502
+
+
+@pytest.mark.parametrize("statement", [new_flower(1), f'rename node {ROSE} as "plant"'])
+def test_twins_with_one_token_that_wait_together_run_once(shop, statement):
+    with shop.transaction() as reader:
+        reader.query("/")
+        twins = [in_thread(lambda: shop.update(statement, once="a")) for _ in range(2)]
+        until_waiting(shop, 2)
+    for twin in twins:
+        twin.result(30)
+    assert shop.query('count(//plant | //flower[name = "Iris"])').one() == 1
+
+
 def test_updating_inside_a_loop_over_own_writes(shop):
     with shop.transaction() as tx:
         tx.update(new_flower(100))
@@ -165,51 +231,3 @@ def test_a_transaction_may_move_between_threads(shop):
     with shop.transaction() as tx:
         in_thread(tx.update, set_price(ROSE, 1)).result(30)
         assert in_thread(lambda: tx.query(price_of(ROSE)).one()).result(30) == 1
-
-
-def test_a_forgotten_transaction_is_rolled_back(shop):
-    shop.transaction().update(set_price(ROSE, 1))
-    gc.collect()
-    deadline = time.monotonic() + 30
-    while shop.locks() and time.monotonic() < deadline:
-        time.sleep(0.002)
-    assert shop.locks() == []
-    assert shop.query(price_of(ROSE)).one() == 500
-
-
-def test_closing_rolls_back_and_the_last_close_leaves_one_file(shop_path):
-    first, second = relxml.connect(shop_path), relxml.connect(shop_path)
-    tx = first.transaction()
-    tx.update(set_price(ROSE, 1))
-    tx.query(price_of(ROSE))
-    assert second.locks()
-    first.close()
-    with pytest.raises(relxml.Error):
-        tx.commit()
-    assert second.run_transaction(lambda tx: tx.query(price_of(ROSE)).one()) == 500
-    second.close()
-    assert list(shop_path.parent.iterdir()) == [shop_path]
-
-
-def test_plain_queries_make_no_lock_file(shop_path):
-    with relxml.connect(shop_path) as db:
-        assert db.query(price_of(ROSE)).one() == 500
-        assert not list(shop_path.parent.glob("*-locks"))
-
-
-def test_a_stranger_under_the_lock_files_name_is_left_alone(shop_path):
-    stranger = shop_path.with_name("shop.db-locks")
-    stranger.write_text("my notes on locks")
-    with relxml.connect(shop_path) as db, pytest.raises(relxml.StorageError, match="lock file"):
-        db.update(set_price(ROSE, 1))
-    assert stranger.read_text() == "my notes on locks"
-
-
-def test_a_read_only_transaction_reads_one_snapshot(shop_path):
-    with relxml.connect(shop_path, readonly=True) as reader, reader.transaction() as tx:
-        assert tx.query(price_of(ROSE)).one() == 500
-        with relxml.connect(shop_path) as writer:
-            writer.update(set_price(ROSE, 1))
-        assert tx.query(price_of(ROSE)).one() == 500
-        with pytest.raises(relxml.StorageError, match="read-only"):
-            tx.update(set_price(ROSE, 2))

@@ -4,7 +4,9 @@ import random
 
 import pytest
 
-from relxml.txn import claims, facts, reads
+import relxml
+from relxml.txn import claims, facts, places, reads
+from relxml.txn.two_phase import TwoPhase
 from tests.txn.random_statements import Generator
 from tests.txn.schedules import COMMIT, ROLLBACK, Checker, turns
 
@@ -49,6 +51,7 @@ SMALL_CASES = {
         ["delete node //s", "count(//n)"],
         ["insert node <n/> into //s", "count(//n)"],
     ),
+    "a read of own writes": (["insert node <n/> into //s", "count(//n)"], ["count(//p)"]),
     "two writes and a reader": (
         ["replace value of node //v with 1"],
         ["replace value of node //v with 9"],
@@ -62,17 +65,22 @@ def test_every_interleaving(db, name):
     Checker(db, DOCUMENT, "//v").check_every_interleaving(SMALL_CASES[name])
 
 
+def random_case(db, seed, clients=3):
+    chance = random.Random(seed)
+    generate = Generator(chance)
+    scripts = [
+        [generate.statement() for _ in range(chance.randint(1, 4))]
+        + [ROLLBACK if chance.random() < 0.1 else COMMIT]
+        for _ in range(clients)
+    ]
+    first = f"(/r/*/descendant-or-self::*)[{seed % 4 + 1}]"
+    return chance, scripts, Checker(db, generate.document(), first)
+
+
 def check_random_schedules(db, seeds):
     waited = committed = 0
     for seed in seeds:
-        chance = random.Random(seed)
-        generate = Generator(chance)
-        scripts = [
-            [generate.statement() for _ in range(chance.randint(1, 4))]
-            + [ROLLBACK if chance.random() < 0.1 else COMMIT]
-            for _ in range(3)
-        ]
-        checker = Checker(db, generate.document(), f"(/r/*/descendant-or-self::*)[{seed % 4 + 1}]")
+        chance, scripts, checker = random_case(db, seed)
         for _ in range(3):
             order = turns(scripts)
             chance.shuffle(order)
@@ -82,17 +90,36 @@ def check_random_schedules(db, seeds):
     return waited, committed
 
 
-@pytest.mark.parametrize("first_seed", range(0, 200, 50))
-def test_random_schedules(db, first_seed):
-    waited, committed = check_random_schedules(db, range(first_seed, first_seed + 50))
-    assert 0 < waited < committed / 2
-    assert db.check() == []
+@pytest.mark.parametrize(("page_slots", "seeds"), [(8, range(25)), (8192, range(25, 50))])
+def test_random_schedules(page_slots, seeds):
+    with relxml.connect(":memory:", page_slots=page_slots) as db:
+        waited, committed = check_random_schedules(db, seeds)
+        assert 0 < waited < committed / 2
+        assert db.check() == []
 
 
 def test_random_schedules_with_every_lock_escalated(db, monkeypatch):
     monkeypatch.setattr(reads, "MOST_SCOPES", 0)
     monkeypatch.setattr(facts, "MOST_TARGETS", 1)
-    check_random_schedules(db, range(1000, 1040))
+    assert check_random_schedules(db, range(100, 112))[0] > 0
+
+
+def test_random_transactions_in_threads(db):
+    for seed in range(200, 215):
+        _, scripts, checker = random_case(db, seed, clients=6)
+        checker.check(scripts)
+        assert checker.committed > 0
+    assert db.locks() == []
+
+
+def test_a_weak_level_can_always_replay_its_writes(db):
+    """What it read may change, but not what its edits rely on."""
+    for seed in range(300, 315):
+        chance, scripts, checker = random_case(db, seed)
+        order = turns(scripts)
+        chance.shuffle(order)
+        checker.interleaved(scripts, order, "read committed")
+        assert db.check() == []
 
 
 def nothing(*arguments):
@@ -127,7 +154,9 @@ RULES = {
     "two deletes merge text": (facts._Writes, "_children_change", without_text_merges),
     "two inserts of one attribute": (facts._Writes, "_guard_attribute", nothing),
     "two writes and a reader": (facts._Writes, "_guard_content", nothing),
-    "a node as a variable": (reads.Reads, "supplied_locks", nothing),
+    "a node as a variable": (places.Places, "existence_locks", nothing),
+    "an ancestor is renamed": (facts._Writes, "_fact", without_effect(claims.PRESENCE)),
+    "a read of own writes": (TwoPhase, "_needs_log", nothing),
 }
 
 

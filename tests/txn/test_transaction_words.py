@@ -3,7 +3,7 @@
 import pytest
 
 import relxml
-from tests.txn.shop import ROSE, TULIP, in_thread, price_of, set_price
+from tests.txn.shop import ROSE, TULIP, in_thread, price_of, set_price, until_waiting
 
 CHANGE = set_price(ROSE, 1)
 
@@ -31,6 +31,9 @@ def committed_price(db):
         (["BEGIN", CHANGE, f"if ({ROSE}/price = 2) then ROLLBACK else ()"], 500, True),
         (["BEGIN", CHANGE, "for $f in //flower return ROLLBACK"], 500, False),
         (["BEGIN", CHANGE, "COMMIT, BEGIN", set_price(ROSE, 2)], 1, True),
+        ([f"BEGIN, {CHANGE}, COMMIT, BEGIN, {set_price(ROSE, 2)}, ROLLBACK"], 1, False),
+        ([f"{CHANGE}, ROLLBACK, {set_price(ROSE, f'{ROSE}/price + 1')}"], 501, False),
+        ([f"BEGIN, {CHANGE}, if (1) then ROLLBACK else (), COMMIT"], 500, False),
     ],
 )
 def test_words(shop, statements, price, is_open):
@@ -94,6 +97,30 @@ def test_the_level_cannot_change_midway(shop):
 def test_the_words_are_still_names_in_paths(db):
     db.loads("<a><COMMIT>1</COMMIT></a>", "a")
     assert db.execute("/a/COMMIT").one().text == "1"
+
+
+def test_words_may_stand_beside_a_value(shop):
+    assert list(shop.execute("BEGIN, count(//flower), COMMIT, 7")) == [3, 7]
+    assert not shop.in_transaction
+
+
+def test_a_threads_deadlock_ends_its_transaction(shop):
+    with shop.transaction() as older:
+        older.update(CHANGE)
+        shop.execute(f"BEGIN, {set_price(TULIP, 2)}")
+        waiting = in_thread(older.query, TULIP)
+        until_waiting(shop)
+        with pytest.raises(relxml.DeadlockError):
+            shop.query(ROSE)
+        assert not shop.in_transaction
+        shop.execute("ROLLBACK")
+        assert waiting.result(30).one().query("string(price)").one() == "700"
+
+
+def test_the_transaction_of_a_thread_that_ends_is_rolled_back(shop):
+    in_thread(shop.execute, f"BEGIN, {CHANGE}").result(30)
+    shop.update(set_price(ROSE, f"{ROSE}/price + 1"))
+    assert committed_price(shop) == 501
 
 
 def test_a_query_cannot_end_a_transaction(shop):

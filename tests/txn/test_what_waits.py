@@ -1,5 +1,7 @@
 """What waits for what. Each pair is tried in both orders, because a conflict has no direction."""
 
+from contextlib import nullcontext
+
 import pytest
 
 import relxml
@@ -254,3 +256,38 @@ def test_a_plain_update_waits_and_a_plain_query_does_not(shop_path):
         with pytest.raises(relxml.LockTimeout):
             db.update(set_price(ROSE, 1))
         assert tx.query("sum(//price)").one() == 1351
+
+
+@pytest.mark.parametrize(
+    ("statement", "change", "expected"),
+    [
+        (set_price(ROSE, 1), lambda db: db.create_table("f", "//flower", {"p": "price"}), GOES_ON),
+        (set_price(ROSE, 1), lambda db: db.create_text_index("//color"), GOES_ON),
+        ('ft:search("rose")', lambda db: db.create_text_index("//color"), WAITS),
+        ('ft:search("iris")', lambda db: db.update(new_flower(1)), WAITS),
+        ("count(//staff)", lambda db: db.vacuum(), WAITS),
+    ],
+)
+def test_indexes_and_vacuums_take_locks(shop_path, statement, change, expected):
+    with relxml.connect(shop_path, timeout=0) as db:
+        db.create_text_index("//name")
+        with db.transaction() as tx:
+            tx.execute(statement)
+            with pytest.raises(relxml.LockTimeout) if expected else nullcontext():
+                change(db)
+        assert db.check() == []
+
+
+def test_a_search_sees_own_writes(shop):
+    shop.create_text_index("//name")
+    with shop.transaction() as tx:
+        tx.update(new_flower(1))
+        assert [node.text for node in tx.query('ft:search("iris")')] == ["Iris"]
+        assert not shop.query('ft:search("iris")')
+
+
+def test_explain_shows_locks_and_takes_none(shop):
+    text = shop.explain(f"delete node {CHEAP}/color")
+    assert "reads collection()//flower/price[. < 400.0]" in text
+    assert 'adds or removes doc("shop")/shop/flowers/flower/color' in text
+    assert (shop.locks(), shop.query("count(//color)").one()) == ([], 3)

@@ -6,6 +6,7 @@ their neighbours and their ancestors, and no others unless a page runs out of ro
 """
 
 from relxml.store.editing.fragments import ids_needed
+from relxml.store.editing.planning import locate_targets
 from relxml.store.editing.steps import apply, drop_document
 
-__all__ = ["apply", "drop_document", "ids_needed"]
+__all__ = ["apply", "drop_document", "ids_needed", "locate_targets"]

@@ -27,7 +27,7 @@ class Plan:
     def __init__(self, view: View, edits: Edits, first_id: int) -> None:
         self._view = view
         self._edits = edits
-        self._located = _locate(view, edits)
+        self._located = locate_targets(view, edits)
         self.supply = Supply(view.guide, first_id)
         self.neighbours = Neighbours(view, map(itemgetter(0), self._located.values()))
         self.renames: dict[int, int] = {}
@@ -169,7 +169,7 @@ def _parent_and_level(row: Row, side: int) -> tuple[int, int]:
     return (row.id, row.level + 1) if side == FIRST_TEXT else (row.parent, row.level)
 
 
-def _locate(view: View, edits: Edits) -> dict[int, tuple[Row, int]]:
+def locate_targets(view: View, edits: Edits) -> dict[int, tuple[Row, int]]:
     if edits.located is not None and edits.located.view() is view:
         return edits.located.places
     changes: Iterable[tuple[object, ...]] = chain(
