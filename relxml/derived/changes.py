@@ -17,6 +17,7 @@ from relxml.model.qname import QName
 from relxml.store import axes
 from relxml.store.ancestry import ancestry
 from relxml.store.columns import Nodes
+from relxml.store.editing import locate_targets
 from relxml.store.rows import FIRST_TEXT, Row
 
 if TYPE_CHECKING:
@@ -103,9 +104,7 @@ class Changes:
         self._note(view, edits)
 
     def _note(self, view: View, edits: Edits) -> None:
-        removals = [*edits.deletes, *map(itemgetter(0), edits.replacements)]
-        others = chain(edits.inserts, edits.declarations, edits.values, edits.renames)
-        located = view.locate(chain(removals, map(itemgetter(0), others)))
+        located = locate_targets(view, edits)
         self._enter(view, [row for row, _ in located.values()])
         places = self._places
         texts: set[Place | None] = set()
@@ -115,7 +114,7 @@ class Changes:
             row, side = located[id]
             return places[row.id] if side == FIRST_TEXT else places[row.id].parent
 
-        for id in located.keys() & removals:
+        for id in {*edits.deletes, *map(itemgetter(0), edits.replacements)}:
             row, side = located[id]
             if side or places[row.id].kind != ATTRIBUTE:
                 texts.add(parent_of(id))
@@ -125,20 +124,18 @@ class Changes:
                     self._cut.append(places[row.id])
                     self._removed_rows.append(row)
         for id, position, _ in edits.inserts:
-            if id in located:
-                texts.add(places[id >> 2] if position in ("first", "last") else parent_of(id))
-        for id in located.keys() & map(itemgetter(0), edits.values):
+            texts.add(places[id >> 2] if position in ("first", "last") else parent_of(id))
+        for id, _ in edits.values:
             row, side = located[id]
             if side:
                 texts.add(parent_of(id))
             else:
                 self._note_value(places[row.id], row)
-        for id in located.keys() & map(itemgetter(0), edits.declarations):
+        for id, _, _ in edits.declarations:
             self._appearing.append(Place(places[id >> 2], NAMESPACE))
         for id, name in edits.renames:
-            if id in located:
-                places[id >> 2].name = name
-                self._renamed.append(places[id >> 2])
+            places[id >> 2].name = name
+            self._renamed.append(places[id >> 2])
         self._appearing += self._renamed
         self._appearing += [Place(parent, TEXT) for parent in texts if parent]
 

@@ -5,7 +5,7 @@ The key of a record is the row id of its node, which no update and no vacuum cha
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -66,8 +66,8 @@ class Definition:
         """The statement that creates the table."""
         raise NotImplementedError
 
-    def values(self, column: int, rows: Nodes) -> list[Any]:
-        """The value of a column on each of `rows`."""
+    def values(self, columns: Sequence[int], rows: Nodes) -> list[Record]:
+        """For each of `rows`, the values of these columns, without the key."""
         raise NotImplementedError
 
     def add_column(self, expr: ast.Expr) -> None:
@@ -103,9 +103,9 @@ class Definition:
 
     def _records(self, rows: Nodes) -> Iterator[list[Record]]:
         for part in rows.portions(_ROWS_AT_ONCE):
-            columns = [self.values(column, part) for column in range(len(self.columns))]
+            values = self.values(range(len(self.columns)), part)
             # In the order of their keys: FTS5 begins a new segment whenever a key is lower.
-            yield sorted(zip(row_ids(part), *columns, strict=True))
+            yield sorted((key, *each) for key, each in zip(row_ids(part), values, strict=True))
 
     def _stored(self, view: View, keys: Iterable[int]) -> dict[int, Record]:
         return {record[0]: record for record in view.fetch(self._select, (scans.integers(keys),))}
@@ -153,8 +153,8 @@ class Definition:
         if stored := self._stored(writer.view, keys):
             rows = nodes_by_id(writer.view, stored)
             records = [list(stored[key]) for key in row_ids(rows)]
-            for column in columns:
-                for record, value in zip(records, self.values(column, rows), strict=True):
+            for record, values in zip(records, self.values(columns, rows), strict=True):
+                for column, value in zip(columns, values, strict=True):
                     record[column + 1] = value
             self._write(writer, sorted(map(tuple, records)), stored)
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from relxml.errors import Error
+from relxml.model.collation import CODEPOINT
 from relxml.model.fields import replace
 from relxml.model.items import Value
 from relxml.model.qname import QName
@@ -18,6 +19,15 @@ from relxml.xmlio.file_access import FileAccess
 
 _NO_FILES = FileAccess(None)
 _NODES = ast.Variable(QName("", "nodes"), is_global=True)
+_SETTINGS = {
+    "base_uri": None,
+    "construction_preserve": False,
+    "decimal_formats": {},
+    "default_collation": CODEPOINT,
+    "inherit_namespaces": True,
+    "preserve_namespaces": True,
+}
+"""Expressions that leave these alone can be compiled together."""
 
 
 class Refusal(Error):
@@ -28,8 +38,9 @@ def parsed(text: str, namespaces: Mapping[str, str]) -> ast.Program:
     program = prepare(Request(text, _NO_FILES, namespaces=namespaces)).program
     if program.updating or program.has_transaction_words:
         raise Refusal("it is an update")
-    if program.functions or program.variables or program.context_item:
-        raise Refusal("it declares a function, a variable or the context item")
+    has_settings = any(getattr(program.static, name) != usual for name, usual in _SETTINGS.items())
+    if has_settings or program.functions or program.variables or program.context_item:
+        raise Refusal("it declares something other than namespaces")
     return program
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
-from relxml.derived.definition import Definition, quoted
+from relxml.derived.definition import Definition, Record, quoted
 from relxml.derived.expression import Expression, Refusal, given_nodes, parsed
 from relxml.errors import QueryError, printable
 from relxml.model.atomic import to_string
@@ -19,6 +20,7 @@ from relxml.store.columns import Nodes
 from relxml.syntax import ast
 
 KEY = "xml_node"
+_CACHED_EXPRESSIONS = 64
 _INTEGERS = range(-(1 << 63), 1 << 63)
 
 
@@ -28,43 +30,48 @@ class SideTable(Definition):
     ) -> None:
         label = f"the table {name!r}"
         super().__init__(label, rows, namespaces, quoted(name), KEY, list(map(quoted, columns)))
-        self._expressions: list[tuple[str, Expression]] = []
+        self._names = list(columns)
+        self._programs: list[ast.Program] = []
+        self._expression = lru_cache(_CACHED_EXPRESSIONS)(self._compile)
         for column, text in columns.items():
             with self.analysing(f"its column {column!r}"):
                 program = parsed(text, namespaces)
                 self.add_column(program.body)
                 if focus_use(program.body) is FocusUse.POSITION:
                     raise Refusal("it reads the position of the row, which any insert could shift")
-                self._expressions.append((column, _on_each(program)))
+                self._programs.append(program)
 
     def schema(self) -> str:
         # Without a declared type, SQLite keeps each value as it is given: "007" stays text.
         return f"CREATE TABLE {self.table} ({', '.join(self.columns)}, {KEY} INTEGER PRIMARY KEY)"
 
-    def values(self, column: int, rows: Nodes) -> list[Any]:
-        name, evaluate = self._expressions[column]
+    def _compile(self, *columns: int) -> Expression:
+        return _on_each([self._programs[column] for column in columns])
+
+    def values(self, columns: Sequence[int], rows: Nodes) -> list[Record]:
         try:
-            return [_cell(atomize(each.members[0])) for each in evaluate(rows)]
+            arrays = self._expression(*columns)(rows)
+            return [tuple([_cell(atomize(value)) for value in each.members]) for each in arrays]
         except QueryError as error:
-            if len(rows) == 1:
-                error.description = (
-                    f"its column {name!r} fails on {_place(rows)}: {error.description}"
-                )
+            if len(rows) == len(columns) == 1:
+                cell = f"its column {self._names[columns[0]]!r} fails on {_place(rows)}"
+                error.description = f"{cell}: {error.description}"
                 raise
-        # Halving finds the row that is at fault.
-        half = len(rows) // 2
-        return self.values(column, rows[:half]) + self.values(column, rows[half:])
+        # Smaller parts find the row and the column that are at fault.
+        if half := len(rows) // 2:
+            return self.values(columns, rows[:half]) + self.values(columns, rows[half:])
+        return [tuple(self.values([column], rows)[0][0] for column in columns)]
 
 
-def _on_each(program: ast.Program) -> Expression:
-    """`for $row in $nodes return [$row ! body]`"""
+def _on_each(programs: list[ast.Program]) -> Expression:
+    """`for $row in $nodes return [$row ! body, $row ! body, ...]`"""
     row = ast.Variable(QName("", "row"))
-    value = ast.SquareArray([ast.SimpleMap(ast.VariableRef(row), program.body)])
-    return Expression(program, ast.Flwor([ast.For(row, given_nodes())], value))
+    cells = ast.SquareArray([ast.SimpleMap(ast.VariableRef(row), each.body) for each in programs])
+    return Expression(programs[0], ast.Flwor([ast.For(row, given_nodes())], cells))
 
 
 def _place(row: Nodes) -> str:
-    [place] = _on_each(parsed("path() || ' of ' || document-uri(root())", {}))(row)
+    [place] = _on_each([parsed("path() || ' of ' || document-uri(root())", {})])(row)
     return printable(place.members[0][0].replace("Q{}", ""))
 
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from relxml.derived.definition import Definition
+from relxml.derived.definition import Definition, Record
 from relxml.derived.expression import Refusal
 from relxml.model.node import ELEMENT
 from relxml.store import full_text
@@ -26,5 +25,5 @@ class TextIndex(Definition):
         tokenizer = f'tokenize = "{full_text.TOKENIZER}"'
         return f"CREATE VIRTUAL TABLE {self.table} USING fts5(words, {tokenizer})"
 
-    def values(self, column: int, rows: Nodes) -> list[Any]:
-        return list(map(full_text.folded, rows.strings()))
+    def values(self, columns: Sequence[int], rows: Nodes) -> list[Record]:
+        return [(full_text.folded(text),) for text in rows.strings()]

@@ -125,6 +125,8 @@ def test_names_are_quoted(shop):
         ("t", {"a": "for-each(., root#1)"}, "function item"),
         ("t", {"a": "delete node ."}, "it is an update"),
         ("t", {"a": "declare variable $v := 1; $v"}, "it declares"),
+        ("t", {"a": "declare base-uri 'urn:b'; 1"}, "it declares"),
+        ("t", {"a": "1", "b": "\n 1 idiv 0"}, "FOAR0001 at line 2, .* its column 'b' fails"),
         ("t", {"a": "map {}"}, "FOTY0013"),
         ("t", {"a": "xs:integer(price)"}, r"'a' fails on /shop\[1\]/shelf\[1\]/item\[1\] of shop"),
     ],
@@ -172,9 +174,9 @@ def test_a_bad_path_is_refused(shop, path, cause):
 def test_an_update_computes_only_the_cells_that_read_it(shop, monkeypatch, update, expected):
     computed, values = [], SideTable.values
 
-    def counting(table, column, rows):
-        computed.append((list(COLUMNS)[column], len(rows)))
-        return values(table, column, rows)
+    def counting(table, columns, rows):
+        computed.extend((list(COLUMNS)[column], len(rows)) for column in columns)
+        return values(table, columns, rows)
 
     with monkeypatch.context() as patch:
         patch.setattr(SideTable, "values", counting)
