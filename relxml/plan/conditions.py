@@ -56,11 +56,10 @@ def _is_text(expr: ast.Expr) -> bool:
 
 
 def equalities_first(conditions: list[ast.Expr]) -> list[ast.Expr]:
-    """The first `=` moved to the front, where it can use an index or a hash, if that loses no error."""
+    """The first `=` in front, where it can use an index or a hash, if that loses no error."""
     for index, condition in enumerate(conditions):
-        if isinstance(condition, ast.GeneralComparison | ast.ValueComparison):
-            if condition.operator == "eq":
-                return [condition, *conditions[:index], *conditions[index + 1 :]]
+        if getattr(condition, "operator", None) == "eq":
+            return [condition, *conditions[:index], *conditions[index + 1 :]]
         if not cannot_fail(condition):
             break
     return conditions

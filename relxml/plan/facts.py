@@ -20,6 +20,7 @@ class Facts(NamedTuple):
 
 
 _CONSTANT = Facts(frozenset(), True, False)
+_OF_THE_FOCUS = Facts(frozenset({FOCUS}), True, False)
 _UPDATES = (ast.Insert, ast.Delete, ast.Replace, ast.Rename, ast.TransactionWord)
 _IMPURE = (
     *_UPDATES,
@@ -64,22 +65,26 @@ class FactFinder:
         if kind is ast.VariableRef:
             variable = tree.variable
             return _CONSTANT if variable.is_global else Facts(frozenset({variable}), True, False)
+        if kind is ast.Step and not tree.predicates:
+            return _OF_THE_FOCUS
+        if kind is operators.Descend or kind is operators.Along:
+            return self(tree.base)
         inside = [self(child) for child in walk.children(tree)]
         variables: set[ast.Variable] = set()
+        pure, updating = self._is_pure(tree), self._updates(tree)
         for facts in inside:
             variables |= facts.variables
+            pure, updating = pure and facts.pure, updating or facts.updating
         if kind in _SETS_THE_FOCUS or (kind is operators.Select and tree.subject is FOCUS):
             variables = variables - FOCUS_PARTS | inside[0].variables
         elif kind is ast.Step:
             variables = variables - FOCUS_PARTS | {FOCUS}
         else:
             variables = variables - _bound_by(tree) | self._read_by(tree)
-        updating = self._updates(tree) or any(facts.updating for facts in inside)
         if kind is ast.InlineFunction:
             return Facts(frozenset(variables - FOCUS_PARTS), True, False)
         if kind is ast.CopyModify:
             updating = inside[-1].updating
-        pure = all(facts.pure for facts in inside) and self._is_pure(tree)
         return Facts(frozenset(variables), pure, updating)
 
     def _callee(self, tree: ast.Call | ast.FunctionRef) -> Any:
@@ -107,7 +112,9 @@ class FactFinder:
         if isinstance(tree, ast.Call):
             builtin = self._callee(tree)
             return builtin is None or (builtin.pure and not builtin.updating)
-        return not isinstance(tree, _IMPURE) and type(tree).__module__ in _KNOWN_MODULES
+        if type(tree).__module__ not in _KNOWN_MODULES:
+            return getattr(tree, "is_pure", False)
+        return not isinstance(tree, _IMPURE)
 
     def _is_pure_function(self, function: ast.FunctionDeclaration) -> bool:
         if function not in self._pure_functions:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def rewrite(flwor: ast.Flwor, planner: Planner) -> ast.Expr:
     if any(isinstance(clause, ast.Window) for clause in flwor.clauses):
         return flwor
-    clauses: list[ast.Clause] = []
+    clauses: list[Any] = []
     index = 0
     while index < len(flwor.clauses):
         clause, index = flwor.clauses[index], index + 1
@@ -31,10 +31,9 @@ def rewrite(flwor: ast.Flwor, planner: Planner) -> ast.Expr:
             clause, index = ast.For(clause.variable, source), index + len(wheres)
         clauses.append(clause)
     result, last = flwor.result, clauses[-1]
-    is_variable = isinstance(result, ast.VariableRef)
-    if is_variable and isinstance(last, ast.For) and _is_plain(last):
-        if last.variable is result.variable:  # type: ignore[attr-defined]
-            result = clauses.pop().source  # type: ignore[attr-defined]
+    is_last_loop = isinstance(last, ast.For) and _is_plain(last)
+    if is_last_loop and isinstance(result, ast.VariableRef) and result.variable is last.variable:
+        result = clauses.pop().source
     return Loop(clauses, result) if clauses else result
 
 

@@ -24,7 +24,7 @@ _NODES_AT_ONCE = 512
 class Nodes(Sequence[StoredNode]):
     """Stored nodes by position, in any order. Other columns are fetched when first asked for."""
 
-    __slots__ = ("_paths", "_sizes", "_strings", "navigator", "pres", "sides")
+    __slots__ = ("_ends", "_paths", "_sizes", "_strings", "navigator", "pres", "sides")
 
     def __init__(
         self,
@@ -41,6 +41,7 @@ class Nodes(Sequence[StoredNode]):
         self.sides = sides
         """`None` if every node is a row itself, which is to say that none is text."""
         self._sizes = sizes
+        self._ends: list[int] | None = None
         self._strings = strings
         self._paths = paths
 
@@ -128,7 +129,9 @@ class Nodes(Sequence[StoredNode]):
         return self._sizes
 
     def ends(self) -> list[int]:
-        return list(map(add, self.pres, self.sizes()))
+        if self._ends is None:
+            self._ends = list(map(add, self.pres, self.sizes()))
+        return self._ends
 
     def span(self) -> tuple[int, int] | None:
         """The positions between which these nodes and all below them lie, if there are any."""

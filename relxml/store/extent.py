@@ -39,7 +39,7 @@ class Extent(Nodes):
         route: Route = (),
     ) -> None:
         self.navigator = view
-        self.sides = self._sizes = self._strings = None
+        self.sides = self._sizes = self._ends = self._strings = None
         self._paths = target.paths
         self._count: int | None = None
         self.is_read = False
@@ -146,6 +146,9 @@ class Extent(Nodes):
         view, keys = self.navigator, Selection(self.target.keys)
         low, end = self.lows[0], self.highs[-1]
         width = end - low
+        if view.geometry.estimate_rows(width) * 16 < size:
+            yield from super().portions(size)
+            return
         while low <= end:
             high = min(end, low + width)
             if (count := scans.count_up_to(view, keys, low, high, size + 1)) > size:
@@ -173,7 +176,7 @@ class Extent(Nodes):
 
 
 def descend(nodes: Nodes, route: Route) -> Nodes:
-    """The nodes that `route` leads to from any of `nodes`, with as few steps as the guide allows."""
+    """The nodes that `route` leads to from any of `nodes`, in as few steps as the guide allows."""
     view = nodes.navigator
     if isinstance(nodes, Extent) and nodes.origin is not None and not nodes.is_read:
         nodes, route = nodes.origin, nodes.route + route

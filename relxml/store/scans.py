@@ -27,6 +27,7 @@ decode = json.JSONDecoder().decode
 _LENGTH_BITS = 24
 LONGEST_PROBE = (1 << _LENGTH_BITS) - 1
 _WIDEST_PROBE = 1 << 62 - _LENGTH_BITS
+_SIZE_BITS = 31
 _LEVEL_MASK = (1 << LEVEL_BITS) - 1
 
 
@@ -233,6 +234,23 @@ def pick(
     order = "{backwards}" if last else "{forwards}"
     subquery = f"SELECT {{pre}} FROM {{rows}} ORDER BY {order} LIMIT 1"
     return measure(view, selection, subquery, lows, highs)
+
+
+def pick_with_sizes(
+    view: View, selection: Selection, lows: Sequence[int], highs: Sequence[int], last: bool
+) -> tuple[list[int], list[int] | None]:
+    """Like `pick`, with the size of each row too where that comes at no cost."""
+    if selection.is_empty or not selection.is_ordered or not lows:
+        return pick(view, selection, lows, highs, last), None
+    if max(map(sub, highs, lows)) >> _SIZE_BITS:
+        return pick(view, selection, lows, highs, last), None
+    order = "{backwards}" if last else "{forwards}"
+    both = f"{{pre}} - {{low}} << {_SIZE_BITS} | s.size"
+    found = measure(
+        view, selection, f"SELECT {both} FROM {{rows}} ORDER BY {order} LIMIT 1", lows, highs
+    )
+    pres = [-1 if n < 0 else low + (n >> _SIZE_BITS) for n, low in zip(found, lows, strict=True)]
+    return pres, [n & (1 << _SIZE_BITS) - 1 for n in found]
 
 
 def fetch_rows(view: View, columns: str, low: int, high: int) -> list[Any]:

@@ -194,7 +194,8 @@ class Queries:
             text += f"count {extra[-1]} "
         if result == self.any:
             return f"{text}return ({', '.join([result(scope, depth), *extra])})"
-        return f"{text}return {self.pick([scope[-1], result(scope, depth)]) if result == self.nodes else result(scope, depth)}"
+        is_bare = result == self.nodes and self.chance.random() < 0.5
+        return f"{text}return {scope[-1] if is_bare else result(scope, depth)}"
 
     def constructor(self, scope, depth):
         name = self.pick(["r", "r", "p:r", 'r xmlns="urn:p"', 'r xmlns:p="urn:p"'])

@@ -1,4 +1,4 @@
-"""Atomized columns. Untyped values stay plain strings until an operation needs to tell them apart."""
+"""Atomized columns. Untyped values stay plain strings until something must tell them apart."""
 
 from __future__ import annotations
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import compress, repeat
 from operator import le
 
 from relxml.model.node import Axis, NodeFilter
-from relxml.runtime.batch.columns import Column, Crowded, LazyColumn, marked, taken
+from relxml.runtime.batch.columns import Column, Crowded, LazyColumn, is_increasing, marked, taken
 from relxml.store import axes, downward, ranges, regions, scans
 from relxml.store.columns import Nodes
 from relxml.store.ranges import Found
@@ -23,10 +24,10 @@ def found_from(contexts: Column, found: Found) -> Column:
     return Column(found.nodes, owners, contexts.size)
 
 
-def _picked(contexts: Column, indexes: Sequence[int], pres: list[int], like: Nodes) -> Column:
-    present = [pre >= 0 for pre in pres]
-    like.pres = list(compress(pres, present))
-    return found_from(contexts, Found(like, list(compress(indexes, present))))
+def _picked(contexts: Column, indexes: Sequence[int], rows: Nodes) -> Column:
+    """`rows` has a position for each of the contexts at `indexes`, which is -1 if it has none."""
+    kept = [index for index, pre in enumerate(rows.pres) if pre >= 0]
+    return found_from(contexts, Found(rows.take(kept), taken(indexes, kept)))
 
 
 class Below(LazyColumn):
@@ -46,19 +47,34 @@ class Below(LazyColumn):
         return not self.is_filled and not self.as_text
 
     def fill(self) -> Column:
+        pres = self.nodes.pres
+        if len(pres) > _FEW_ROWS and not is_increasing(pres):
+            index_of = dict(zip(pres, range(len(pres)), strict=True))
+            if len(index_of) * 3 < len(pres) * 2:
+                return self._fill_once_for_each(index_of)
         found = downward.rows_below(self.nodes, self.target)
         if self.as_text:
             texts = downward.only_texts(found.nodes)
             found = Found(texts.nodes, taken(found.owners, texts.owners))
         return found_from(self.contexts, found)
 
+    def _fill_once_for_each(self, index_of: dict[int, int]) -> Column:
+        """After a join the contexts repeat, so each distinct one is read once, and in order."""
+        distinct = sorted(index_of)
+        nodes = self.nodes.take(taken(index_of, distinct))
+        place_of = dict(zip(distinct, range(len(distinct)), strict=True))
+        column = Below(Column.of_each(nodes), self.target, self.as_text).fill()
+        column = column.select(taken(place_of, self.nodes.pres))
+        return column.renumbered(self.contexts.owners, self.size)
+
+    @cached_property
     def _spans(self) -> tuple[list[int], list[int], Sequence[int]]:
         lows, highs, indexes = downward.spans(self.nodes)
         return lows, highs, range(len(lows)) if indexes is None else indexes
 
     def _is_sparse(self) -> bool:
         """Whether there are so few nodes that reading them all is the cheapest answer."""
-        lows, highs, _ = self._spans()
+        lows, highs, _ = self._spans
         keys = scans.Selection(self.target.keys)
         return not (lows and self.target.keys) or ranges.are_dense(
             self.nodes.navigator, keys, lows, highs
@@ -67,7 +83,7 @@ class Below(LazyColumn):
     def counts(self) -> list[int]:
         if not self.is_open or self._is_sparse():
             return super().counts()
-        view, (lows, highs, indexes) = self.nodes.navigator, self._spans()
+        view, (lows, highs, indexes) = self.nodes.navigator, self._spans
         counts = scans.count(view, ranges.choose(view, self.target.keys, lows, highs), lows, highs)
         count_of = dict(zip(taken(self.contexts.all_owners(), indexes), counts, strict=True))
         return list(map(count_of.get, range(self.size), repeat(0)))  # type: ignore[arg-type]
@@ -83,11 +99,12 @@ class Below(LazyColumn):
         return self._end(last=index < 0)
 
     def _end(self, last: bool) -> Column:
-        view, (lows, highs, indexes) = self.nodes.navigator, self._spans()
-        pres = scans.pick(
-            view, ranges.choose(view, self.target.keys, lows, highs), lows, highs, last
+        view, (lows, highs, indexes) = self.nodes.navigator, self._spans
+        selection = ranges.choose(view, self.target.keys, lows, highs)
+        pres, sizes = scans.pick_with_sizes(view, selection, lows, highs, last)
+        return _picked(
+            self.contexts, indexes, Nodes(view, pres, sizes=sizes, paths=self.target.paths)
         )
-        return _picked(self.contexts, indexes, pres, Nodes(view, [], paths=self.target.paths))
 
     def select(self, indexes: Sequence[int]) -> Column:
         if self.is_filled or len(indexes) > self.size:
@@ -142,7 +159,7 @@ class Beside(LazyColumn):
         if index not in (0, -1) or self.is_filled or not self._can_pick:
             return super().nth(index)
         pres = regions.ends(self._view, self._regions, self._test, (index < 0) != self._backwards)
-        return _picked(self._contexts, range(len(pres)), pres, Nodes(self._view, []))
+        return _picked(self._contexts, range(len(pres)), Nodes(self._view, pres))
 
 
 def reversed_each(column: Column) -> Column:

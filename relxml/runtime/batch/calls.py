@@ -124,7 +124,7 @@ def _count(argument: ast.Expr, batch: Batch) -> Column:
 @_on_columns("exists")
 def _exists(argument: ast.Expr, batch: Batch) -> Column:
     if batch.size == 1:
-        return Flags([any(pieces(argument, batch))])
+        return Flags([any(pieces(argument, batch, cautious=True))])
     return Flags(evaluate(argument, batch).present())
 
 
@@ -147,7 +147,7 @@ def _not(argument: ast.Expr, batch: Batch) -> Column:
 def _head(argument: ast.Expr, batch: Batch) -> Column:
     if batch.size > 1:
         return evaluate(argument, batch).nth(0)
-    return Constant(next(filter(None, pieces(argument, batch)), ()), 1).nth(0)
+    return Constant(next(filter(None, pieces(argument, batch, cautious=True)), ()), 1).nth(0)
 
 
 @_on_columns("zero-or-one")

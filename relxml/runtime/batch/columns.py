@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, compress, islice, repeat
 from operator import lt, sub
 from typing import Any
@@ -32,7 +32,7 @@ def take(items: Value, indexes: Sequence[int]) -> Value:
     return items.take(indexes) if isinstance(items, Nodes) else taken(items, indexes)
 
 
-def taken(values: Sequence[Any], indexes: Iterable[int]) -> list[Any]:
+def taken(values: Sequence[Any] | Mapping[int, Any], indexes: Iterable[Any]) -> list[Any]:
     return list(map(values.__getitem__, indexes))
 
 
@@ -120,6 +120,12 @@ class Column:
         """The values of the tuples at `indexes`."""
         if self.owners is None:
             return Column(take(self.items, indexes), None, len(indexes))
+        if is_increasing(self.owners):
+            place_of = dict(zip(self.owners, range(len(self.owners)), strict=True))
+            owners = list(compress(range(len(indexes)), map(place_of.__contains__, indexes)))
+            return Column(
+                take(self.items, taken(place_of, taken(indexes, owners))), owners, len(indexes)
+            )
         bounds = self.bounds()
         starts, stops = taken(bounds, indexes), taken(bounds[1:], indexes)
         counts = list(map(sub, stops, starts))
@@ -236,7 +242,7 @@ def interleaved(parts: Sequence[Column], size: int) -> Column:
 
 
 def concatenated(parts: Sequence[Column], size: int) -> Column:
-    """Like `interleaved`, for parts of which none has a tuple that comes before an earlier one's."""
+    """Like `interleaved`, for parts whose tuples are in order from one part to the next."""
     if len(parts) == 1:
         return parts[0]
     check_room(sum(len(part.items) for part in parts))

@@ -32,7 +32,7 @@ _HANDLER_MODULES = (
 """Imported in this order, and only until the class in hand has a handler."""
 
 _handlers: dict[type, Callable[[Any, Batch], Column]] = {}
-_streams: dict[type, Callable[[Any, Batch], Iterator[Value]]] = {}
+_streams: dict[type, Callable[[Any, Batch, bool], Iterator[Value]]] = {}
 _NEVER_HOISTED = (ast.Literal, ast.VariableRef, ast.ContextItem)
 
 
@@ -47,7 +47,7 @@ def handles(*kinds: type) -> Callable[[_Handler], _Handler]:
 
 
 def streams(kind: type) -> Callable[[_Handler], _Handler]:
-    """Register `handler(expr, batch) -> Iterator[Value]`, for a batch of one tuple."""
+    """Register `handler(expr, batch, cautious) -> Iterator[Value]`, for a batch of one tuple."""
 
     def register(handler: _Handler) -> _Handler:
         _streams[kind] = handler
@@ -86,13 +86,13 @@ def value(expr: ast.Expr, batch: Batch) -> Value:
     return result
 
 
-def pieces(expr: ast.Expr, batch: Batch) -> Iterator[Value]:
-    """Like `value`, in parts that are computed as they are asked for."""
+def pieces(expr: ast.Expr, batch: Batch, cautious: bool = False) -> Iterator[Value]:
+    """Like `value`, in parts computed on demand. A `cautious` reader may want only the first."""
     expr = batch.setting.optimizer.plan(expr)
     if type(expr) not in _handlers:
         _handler_for(type(expr))
     stream = _streams.get(type(expr))
-    return stream(expr, batch) if stream else iter((value(expr, batch),))
+    return stream(expr, batch, cautious) if stream else iter((value(expr, batch),))
 
 
 def gathered(parts: Iterator[Value], batch: Batch) -> Constant:

@@ -128,7 +128,7 @@ class Entry:
         given = _Given()
         for width in WIDTHS:
             try:
-                yield from given.only_new(pieces(self._expr, self._batch(context, width)))
+                yield from given.only_new(pieces(self._expr, self._batch(context, width), True))
                 return
             except (QueryError, LimitError, Retreat) as error:
                 if not _may_pass(error):
@@ -187,7 +187,7 @@ class _Given:
 
 
 def _leader(expr: Any) -> ast.Variable | None:
-    """The local variable, or the focus, that all the work of `expr` starts from, if that is plain."""
+    """The local variable, or the focus, that all the work of `expr` plainly starts from."""
     if isinstance(expr, ast.Flwor):
         loops = [clause for clause in expr.clauses if isinstance(clause, ast.For)]
         if len(loops) > 1 or loops[0] is not expr.clauses[0]:

@@ -31,19 +31,15 @@ def _loop(expr: Loop, batch: Batch) -> Column:
 
 
 @streams(Loop)
-def _loop_pieces(expr: Loop, batch: Batch) -> Iterator[Value]:
-    return _results(expr, batch, cautious=not batch.setting.optimizer.facts(expr).updating)
-
-
 def _results(expr: Loop, batch: Batch, cautious: bool) -> Iterator[Value]:
     width = batch.setting.width
     for each in _tuples(expr.clauses, batch, cautious):
         if each.size <= width:
-            yield from all_items(expr.result, each)
+            yield from all_items(expr.result, each, cautious)
             continue
         for start in range(0, each.size, width):
             some = each.derive(range(start, min(each.size, start + width)))
-            yield from all_items(expr.result, some)
+            yield from all_items(expr.result, some, cautious)
 
 
 def _tuples(clauses: list[ast.Clause], outer: Batch, cautious: bool) -> Iterable[Batch]:

@@ -48,7 +48,7 @@ def _arithmetic(expr: ast.Arithmetic, batch: Batch) -> Column:
 def _comparer(
     name: str, left: Atoms, right: Atoms, batch: Batch, namespaces: dict[str, str] | None
 ) -> tuple[Atoms, Atoms, _Binary]:
-    """The operands, and what compares a pair of their values; without `namespaces`, as `eq` does."""
+    """The operands, and what compares two of their values; as `eq` does if no `namespaces`."""
     collation = batch.setting.optimizer.collation(batch.setting.static)
     if left.is_text and right.is_text:
         if collation is None:

@@ -114,7 +114,7 @@ def stepped(column: Column, axis: Axis, test: NodeFilter, backwards: bool = Fals
 
 
 @streams(Along)
-def _along_pieces(expr: Along, batch: Batch) -> Iterator[Value]:
+def _along_pieces(expr: Along, batch: Batch, cautious: bool) -> Iterator[Value]:
     """A step that may reach most of a document is taken in portions."""
     column = of_nodes(evaluate(expr.base, batch))
     nodes, axis, test = value_of(column), expr.axis, expr.test
@@ -172,7 +172,7 @@ def _ordered_if_nodes(column: Column) -> Column:
 
 
 @streams(Apply)
-def _apply_pieces(expr: Apply, batch: Batch) -> Iterator[Value]:
+def _apply_pieces(expr: Apply, batch: Batch, cautious: bool) -> Iterator[Value]:
     if batch.setting.optimizer.gives_only_atomics(expr.step):
-        return focus_pieces(of_nodes(evaluate(expr.base, batch)), expr.step, batch, cautious=False)
+        return focus_pieces(of_nodes(evaluate(expr.base, batch)), expr.step, batch, cautious)
     return iter((value(expr, batch),))

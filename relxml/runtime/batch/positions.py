@@ -40,7 +40,7 @@ def _pick(expr: Pick, batch: Batch) -> Column:
 
 
 def _nth_of_pieces(base: ast.Expr, index: int, batch: Batch) -> Column:
-    for piece in pieces(base, batch):
+    for piece in pieces(base, batch, cautious=True):
         if found := value_of(Constant(piece, 1).nth(index)):
             return Constant(found, 1)
         index -= len(piece)

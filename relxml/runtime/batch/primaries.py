@@ -1,4 +1,4 @@
-"""Literals, variables, the focus, and the expressions that only choose or string together others."""
+"""Literals, variables, the focus, and the expressions that choose among others or join them."""
 
 from __future__ import annotations
 
@@ -49,14 +49,14 @@ def _root(expr: ast.Root, batch: Batch) -> Column:
 @handles(ast.SequenceExpr)
 def _sequence(expr: ast.SequenceExpr, batch: Batch) -> Column:
     if batch.size == 1:
-        return gathered(_sequence_pieces(expr, batch), batch)
+        return gathered(_sequence_pieces(expr, batch, False), batch)
     return interleaved([evaluate(member, batch) for member in expr.members], batch.size)
 
 
 @streams(ast.SequenceExpr)
-def _sequence_pieces(expr: ast.SequenceExpr, batch: Batch) -> Iterator[Value]:
+def _sequence_pieces(expr: ast.SequenceExpr, batch: Batch, cautious: bool) -> Iterator[Value]:
     for member in expr.members:
-        yield from pieces(member, batch)
+        yield from pieces(member, batch, cautious)
 
 
 def where(flags: list[bool], batch: Batch) -> Batch:
@@ -80,8 +80,8 @@ def _if(expr: ast.If, batch: Batch) -> Column:
 
 
 @streams(ast.If)
-def _if_pieces(expr: ast.If, batch: Batch) -> Iterator[Value]:
-    return pieces(expr.then if test(expr.condition, batch)[0] else expr.otherwise, batch)
+def _if_pieces(expr: ast.If, batch: Batch, cautious: bool) -> Iterator[Value]:
+    return pieces(expr.then if test(expr.condition, batch)[0] else expr.otherwise, batch, cautious)
 
 
 @handles(ast.Logical)
@@ -100,7 +100,7 @@ def _logical(expr: ast.Logical, batch: Batch) -> Column:
 @handles(ast.Quantified)
 def _quantified(expr: ast.Quantified, batch: Batch) -> Column:
     decided: set[int] = set()
-    sources = pieces(expr.source, batch) if batch.size == 1 else None
+    sources = pieces(expr.source, batch, True) if batch.size == 1 else None
     columns = (Constant(each, 1) for each in sources) if sources else [evaluate(expr.source, batch)]
     for column in columns:
         for part, inner in loops.bound(column, batch, expr.variable, expr.condition, True):
@@ -127,8 +127,8 @@ def _simple_map(expr: ast.SimpleMap, batch: Batch) -> Column:
 
 
 @streams(ast.SimpleMap)
-def _simple_map_pieces(expr: ast.SimpleMap, batch: Batch) -> Iterator[Value]:
-    return focus_pieces(evaluate(expr.left, batch), expr.right, batch, cautious=True)
+def _simple_map_pieces(expr: ast.SimpleMap, batch: Batch, cautious: bool) -> Iterator[Value]:
+    return focus_pieces(evaluate(expr.left, batch), expr.right, batch, cautious)
 
 
 def for_each_focus(column: Column, body: ast.Expr, batch: Batch) -> Column:
@@ -144,13 +144,13 @@ def for_each_focus(column: Column, body: ast.Expr, batch: Batch) -> Column:
 
 def focus_pieces(column: Column, body: ast.Expr, batch: Batch, cautious: bool) -> Iterator[Value]:
     for _, inner in loops.bound(column, batch, FOCUS, body, cautious):
-        yield from all_items(body, inner)
+        yield from all_items(body, inner, cautious)
 
 
-def all_items(expr: ast.Expr, batch: Batch) -> Iterator[Value]:
+def all_items(expr: ast.Expr, batch: Batch, cautious: bool) -> Iterator[Value]:
     """The values of `expr` for all tuples, one after the other."""
     if batch.size == 1:
-        return pieces(expr, batch)
+        return pieces(expr, batch, cautious)
     column = evaluate(expr, batch)
     if isinstance(column, Constant) and len(column.value) > batch.setting.width:
         return iter([value_of(column)] * batch.size)

@@ -25,9 +25,9 @@ def _select(expr: Select, batch: Batch) -> Column:
 
 
 @streams(Select)
-def _select_pieces(expr: Select, batch: Batch) -> Iterator[Value]:
-    for piece in pieces(expr.base, batch):
-        yield from _selected(Constant(piece, 1), expr, batch, cautious=True)
+def _select_pieces(expr: Select, batch: Batch, cautious: bool) -> Iterator[Value]:
+    for piece in pieces(expr.base, batch, cautious):
+        yield from _selected(Constant(piece, 1), expr, batch, cautious)
 
 
 def _selected(base: Column, expr: Select, batch: Batch, cautious: bool) -> Iterator[Value]:

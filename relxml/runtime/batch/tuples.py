@@ -30,7 +30,7 @@ class Setting(NamedTuple):
 
 
 class Batch:
-    """`constants` has the variables with one value for all tuples; `depths` where the others are."""
+    """`constants` are the same for all tuples; `depths` says where other variables were bound."""
 
     __slots__ = (
         "_columns",

@@ -43,7 +43,7 @@ def in_bulk(expr: ast.Expr, batch: Batch, operands: list[Column]) -> Column | No
         details: Any = fits and _contents(other, setting)
     elif isinstance(expr, ast.Rename):
         arguments = [repeat(pending.rename), targets]
-        details = kinds in ({ELEMENT}, {ATTRIBUTE}) and _names(other, *kinds, expr)
+        details = kinds in ({ELEMENT}, {ATTRIBUTE}) and _names(other, min(kinds), expr)
     elif isinstance(expr, ast.Replace) and expr.value_only:
         arguments = [repeat(pending.replace_value), targets]
         details = kinds <= {ELEMENT, ATTRIBUTE, TEXT} and _texts(other)
