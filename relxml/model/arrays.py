@@ -18,6 +18,7 @@ from relxml.model.casts import cast
 from relxml.model.function import Function
 from relxml.model.items import Item, Untyped, Value
 from relxml.model.types import AnyItem, AtomicType, SequenceType
+from relxml.model.watch import paced
 
 MAX_EXPANSION = Limits().sequence_size
 """The most items that one array or map may be spelled out into; a member can be a vast range."""
@@ -83,7 +84,7 @@ class Array(Function):
 
     def flattened(self) -> list[Item]:
         """The items of all members, with those of nested arrays in their place."""
-        items = list(islice(flatten((self,)), MAX_EXPANSION + 1))
+        items = list(islice(paced(flatten((self,))), MAX_EXPANSION + 1))
         check_expansion(len(items))
         return items
 
@@ -106,7 +107,7 @@ def _window(store: Sequence[Value], start: int, size: int) -> Array:
 def flatten(value: Value) -> Iterator[Item]:
     """The items of `value`, with every array replaced by its members, at any depth."""
     open_arrays: list[Iterator[Item]] = [iter(value)]
-    while open_arrays:
+    for _ in paced(iter(open_arrays.__len__, 0)):  # Arrays that share members can nest without end.
         for item in open_arrays[-1]:
             if type(item) is Array:
                 open_arrays.append(chain.from_iterable(item.members))

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 import threading
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from relxml.model.memory import Element, build_tree
@@ -61,9 +62,14 @@ def _unescaped(text: str) -> str:
     return re.sub(_REFERENCE, lambda m: chr(int(m[2], 16)) if m[1] else _ENTITIES[m[2]], text)
 
 
-def _name(lexical: str, scope: dict[str, str], default: str) -> QName:
+@lru_cache(maxsize=1024)
+def _unprefixed(local: str, uri: str) -> QName:
+    return QName(uri, local)
+
+
+def _name(lexical: str, scope: dict[str, str]) -> QName:
     prefix, _, local = lexical.rpartition(":")
-    return QName(scope[prefix] if prefix else default, local, prefix)
+    return QName(scope[prefix] if prefix else "", local, prefix)
 
 
 def _events(markup: str) -> Iterator[Event]:
@@ -71,7 +77,7 @@ def _events(markup: str) -> Iterator[Event]:
     for token in re.finditer(_TOKEN, markup):
         text, comment, target, content, tag, rest = token.groups()
         if text:
-            yield TEXT, _unescaped(text)
+            yield TEXT, _unescaped(text) if "&" in text else text
         elif tag:
             scope = scopes[-1]
             attributes: list[Any] = []
@@ -83,9 +89,10 @@ def _events(markup: str) -> Iterator[Event]:
                     else:
                         attributes.append((name, _unescaped(value)))
                 scope = scope | dict(declared) if declared else scope
-                attributes = [(_name(name, scope, ""), value) for name, value in attributes]
-            yield ELEMENT, _name(tag, scope, scope[""]), attributes, declared
-            if rest.endswith("/"):
+                attributes = [(_name(name, scope), value) for name, value in attributes]
+            name = _name(tag, scope) if ":" in tag else _unprefixed(tag, scope[""])
+            yield ELEMENT, name, attributes, declared
+            if rest[-1:] == "/":
                 yield _END
             else:
                 scopes.append(scope)

@@ -10,7 +10,7 @@ from itertools import count
 from typing import Any
 
 from relxml.errors import QueryError
-from relxml.model.arrays import Array, flatten
+from relxml.model.arrays import Array
 from relxml.model.atomic import to_string
 from relxml.model.atomize import atomize
 from relxml.model.function import Function
@@ -19,6 +19,7 @@ from relxml.model.matching import describe_item
 from relxml.model.memory import Attribute, Element, MemoryNode, Namespace, Parent, Text, build_tree
 from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, NAMESPACE, TEXT, Node, NodeFilter
 from relxml.model.qname import QName
+from relxml.model.watch import paced
 from relxml.syntax.static_context import StaticContext
 
 _ELEMENTS = NodeFilter(ELEMENT)
@@ -27,7 +28,7 @@ _ELEMENTS = NodeFilter(ELEMENT)
 def joined_text(value: Value) -> str:
     """The atomized `value` as strings, with a space between each and the next."""
     items = atomize(value)
-    return to_string(items[0]) if len(items) == 1 else " ".join(map(to_string, items))
+    return to_string(items[0]) if len(items) == 1 else " ".join(map(to_string, paced(items)))
 
 
 def copy_node(static: StaticContext, node: Node) -> Any:
@@ -75,7 +76,7 @@ class Content:
     def add(self, value: Iterable[Item], is_new: bool, after_atomic: bool = False) -> bool:
         """Add `value`, without copying if it `is_new`. Tells whether it ends in an atomic value."""
         texts = self._texts
-        for item in value:
+        for item in paced(value) if type(value) is range else value:
             if isinstance(item, Node):
                 after_atomic = False
                 kind = item.kind
@@ -88,7 +89,7 @@ class Content:
                         self._end_text()
                     self._nodes.append(item if is_new else copy_node(self._static, item))
             elif isinstance(item, Array):
-                after_atomic = self.add(flatten((item,)), False, after_atomic)
+                after_atomic = self.add(item.flattened(), False, after_atomic)
             elif isinstance(item, Function):
                 raise QueryError("XQTY0105", f"{describe_item(item)} cannot be a node's content")
             else:

@@ -15,6 +15,7 @@ from typing import Any
 from relxml.errors import LimitError
 from relxml.limits import Limits
 from relxml.model.items import Value
+from relxml.model.watch import watch
 from relxml.runtime.context import Context, Evaluator
 
 CALLS_BETWEEN_CHECKS = 16
@@ -79,6 +80,7 @@ def _evaluate_on_new_thread(evaluate: Evaluator, context: Context) -> Value:
     finished = threading.Event()
 
     def work() -> None:
+        watch.check = context.execution.check_deadline
         try:
             outcome.append(evaluate(context))
         except BaseException as error:

@@ -11,12 +11,12 @@ from relxml.errors import QueryError
 from relxml.limits import Limits
 from relxml.model.items import Item, Value
 from relxml.model.qname import QName
+from relxml.model.watch import watch
 from relxml.runtime.context import Execution
 from relxml.runtime.functions import registry
 from relxml.runtime.program import compile_program
 from relxml.runtime.rebinding import rebound
 from relxml.runtime.stack import deep_stack
-from relxml.store.interruption import watch
 from relxml.store.view import View
 from relxml.syntax import ast
 from relxml.syntax.parser import parse

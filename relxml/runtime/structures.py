@@ -11,6 +11,7 @@ from relxml.model.atomize import atomize
 from relxml.model.items import EMPTY, Item, Value
 from relxml.model.maps import Map
 from relxml.model.matching import describe_item
+from relxml.model.watch import paced
 from relxml.runtime.compiler import Compiler, compiles
 from relxml.runtime.context import Context, Evaluator
 from relxml.runtime.operands import compile_operand
@@ -48,7 +49,7 @@ def _square_array(compiler: Compiler, expr: ast.SquareArray) -> Evaluator:
 @compiles(ast.CurlyArray, locates=True)
 def _curly_array(compiler: Compiler, expr: ast.CurlyArray) -> Evaluator:
     content = compiler.compile(expr.content)
-    return lambda context: (Array([(item,) for item in held(context, content(context))]),)
+    return lambda context: (Array([(item,) for item in paced(held(context, content(context)))]),)
 
 
 @compiles(ast.Lookup)

@@ -2,20 +2,11 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable
-
 import apsw
 
+from relxml.model.watch import watch
+
 _INSTRUCTIONS_BETWEEN_CALLS = 4_000_000
-
-
-class _Watch(threading.local):
-    check: Callable[[], None] | None = None
-    """Raises if the statement that this thread is running should stop."""
-
-
-watch = _Watch()
 
 
 def enable(connection: apsw.Connection) -> None:

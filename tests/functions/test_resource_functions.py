@@ -51,7 +51,7 @@ def run(tmp_path):
         ("collection('..')", "FODC0002"),
         ("unparsed-text-lines('lines.txt')", '"a", "b", "c", ""'),
         ("unparsed-text('latin.txt', 'iso-8859-1'), unparsed-text('wide.txt')", '"café", "é"'),
-        ("unparsed-text('latin.txt')", "FOUT1200"),
+        ("unparsed-text('latin.txt')", "FOUT1190"),
         ("json-doc('latin.txt')", "FOUT1200"),
         ("unparsed-text('latin.txt', 'utf-8')", "FOUT1190"),
         ("unparsed-text('latin.txt', 'base64')", "FOUT1190"),

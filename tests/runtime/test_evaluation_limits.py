@@ -1,6 +1,8 @@
 """Deep recursion, huge sequences and endless loops end in a result or a clear error."""
 
+import signal
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -8,6 +10,8 @@ import pytest
 import relxml
 
 HUGE = "(1 to 10000000000)"
+BACKTRACKING = r"matches(string-join((1 to 5000) ! 'ab'), '(.*)(.*)(.*)(.*)\4\3\2\1[cd]')"
+DOUBLED_ARRAY = "fold-left(1 to 60, [], function($a, $n) { [$a, $a] })"
 RECURSIVE_STEPS = [
     "1 + local:f($n - 1)",
     "sum(for $x in 1 where $x let $y := local:f($n - 1) order by $y return $y + 1)",
@@ -83,11 +87,41 @@ def test_long_sequences_are_not_built(evaluate, query, expected):
         f"for tumbling window $w in {HUGE} start when false() return 1",
         recursion("local:f($n - 1) + local:f($n - 1)", 99),
         f"try {{ {HUGE}[. < 0] }} catch * {{ 1 }}",
+        BACKTRACKING,
+        f"array:flatten({DOUBLED_ARRAY})",
+        f"data({DOUBLED_ARRAY})",
+        f"<a>{{ {DOUBLED_ARRAY} }}</a>",
+        f"map:find({DOUBLED_ARRAY}, 1)",
+        f"serialize({DOUBLED_ARRAY}, map {{ 'method': 'json' }})",
+        f"deep-equal({DOUBLED_ARRAY}, {DOUBLED_ARRAY})",
+        "<a>{ 1 to 19000000 }</a>",
+        "index-of(1 to 19000000, 0.5)",
     ],
 )
-def test_timeout_stops_every_loop(evaluate, query):
+@pytest.mark.parametrize("optimize", [False, True])
+def test_timeout_stops_every_loop(empty_db, query, optimize):
     with pytest.raises(relxml.LimitError, match="timeout"):
-        evaluate(query, timeout=0.02)
+        len(empty_db.query(query, timeout=0.02, optimize=optimize))
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        f"{HUGE}[. < 0]",
+        BACKTRACKING,
+        f"declare function local:f($n) {{ if ($n) then local:f($n - 1) else {HUGE}[. < 0] }};"
+        "local:f(3000)",
+        f"declare function local:f($n) {{ if ($n) then local:f($n - 1) else {BACKTRACKING} }};"
+        "local:f(3000)",
+    ],
+)
+def test_an_interrupt_stops_a_statement(db, query):
+    db.query("matches('a', 'a')")  # So that the interrupt does not fall into an import.
+    interrupt = threading.Timer(0.5, signal.pthread_kill, (threading.get_ident(), signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        interrupt.start()
+        len(db.query(query))
+    assert db.query("1").one() == 1
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from relxml.runtime.functions.registry import builtin
 
 _UNIDENTIFIED = QName(qname.ERR, "FOER0000", "err")
 _TRACED_ITEMS = 100
+_TRACED_PIECES = 10_000
 
 
 @builtin("fn:error([xs:QName?], [xs:string], [item()*]) as item()*", pure=False)
@@ -37,9 +38,9 @@ def trace(value: Value, label: str = "") -> Value:
 def _traced(item: Item) -> str:
     if is_atomic(item):
         return to_string(item)
-    from relxml.xmlio.serialize import serialize
+    from relxml.xmlio.serialize import serialize_pieces
 
     try:
-        return serialize([item], {"method": "adaptive"})
+        return "".join(islice(serialize_pieces([item], {"method": "adaptive"}), _TRACED_PIECES))
     except QueryError:
         return describe_item(item)

@@ -15,13 +15,14 @@ from relxml.model.maps import Map
 from relxml.model.matching import ANY_SEQUENCE
 from relxml.model.qname import QName
 from relxml.model.types import AtomicType, MapTest, SequenceType
+from relxml.model.watch import paced
 from relxml.runtime.builtin_calls import builtin_function
 from relxml.runtime.calls import check_call
 from relxml.runtime.context import Context
 from relxml.runtime.conversion import FunctionItem
 from relxml.runtime.functions.collation_argument import collation_in
 from relxml.runtime.functions.registry import builtin
-from relxml.runtime.sequences import collect, concatenate, held
+from relxml.runtime.sequences import collect, concatenate
 from relxml.syntax.static_context import StaticContext
 
 _GENERATOR = SequenceType(MapTest(AtomicType("string"), SequenceType(ANY_SEQUENCE.item)))
@@ -83,7 +84,7 @@ def sort(
     collation: str | None = None,
     key: Function | None = None,
 ) -> Value:
-    items = list(items)
+    items = collect(context.execution, items)
     keys = [key.call(context, [item]) if key else atomize(item) for item in _each(context, items)]
     return [items[index] for index in sort_order(keys, collation_in(static, collation))]
 
@@ -128,8 +129,11 @@ def _generator(seed: str) -> Map:
     number, next_seed = source.random(), str(source.getrandbits(128))
 
     def permute(context: Context, arguments: list[Value]) -> Value:
-        items = list(held(context, arguments[0]))
-        Random(seed).shuffle(items)
+        draw = Random(seed).random
+        items = collect(context.execution, arguments[0])
+        for last in paced(range(len(items))):
+            other = int(draw() * (last + 1))
+            items[last], items[other] = items[other], items[last]
         return items
 
     following = FunctionItem(None, [], _GENERATOR, lambda context, _: (_generator(next_seed),))

@@ -12,6 +12,7 @@ from relxml.model.maps import Map
 from relxml.model.memory import build_tree
 from relxml.model.node import DOCUMENT, ELEMENT, END, TEXT, Event, Node
 from relxml.model.qname import FN, QName
+from relxml.model.watch import paced
 from relxml.runtime.context import Context
 from relxml.runtime.functions.json_syntax import Token, escape_special, tokens, unescape
 from relxml.runtime.functions.options import option
@@ -58,14 +59,13 @@ def parse_json(context: Context, json: str | None, options: Map | None = None) -
         return None
     members: Any = []
     outer: list[tuple[Any, str | None]] = []
-    for token in tokens(json, context.execution.limits):
+    for token in paced(tokens(json, context.execution.limits)):
         key = token.key
         if token.kind in ("map", "array"):
             outer.append((members, key))
             members = {} if token.kind == "map" else []
             continue
         if token.kind == "end":
-            context.execution.check_deadline()
             value: Value = (Map(members.items()) if isinstance(members, dict) else Array(members),)
             members, key = outer.pop()
         else:
@@ -92,7 +92,11 @@ def _scalar(token: Token, reading: _Reading) -> Value:
 def json_doc(
     context: Context, static: StaticContext, uri: str | None, options: Map | None = None
 ) -> Item:
-    json = None if uri is None else read_text(context.execution, uri, static.base_uri)
+    json = (
+        None
+        if uri is None
+        else read_text(context.execution, uri, static.base_uri, None, "FOUT1200")
+    )
     return parse_json(context, json, options)
 
 
@@ -106,7 +110,7 @@ def json_to_xml(
     if json is None:
         return None
     events = _events(tokens(json, context.execution.limits), reading)
-    document: Node = build_tree(events, base_uri=static.base_uri)
+    document: Node = build_tree(paced(events), base_uri=static.base_uri)
     return document
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from relxml.errors import LimitError, QueryError
 from relxml.runtime.context import Execution
 from relxml.runtime.functions.regex_syntax import Translation, translate
+from relxml.runtime.stack import CALLS_BETWEEN_CHECKS
 
 _CHEAP_REPEATS = 10_000
 _MOST_REPEATS = 1_000_000
@@ -69,13 +70,14 @@ compile_regex = lru_cache(maxsize=512)(Regex)
 
 
 def _in_time(execution: Execution, operation: Callable[..., Any], *arguments: str) -> Any:
-    if execution.deadline is None:
+    if execution.deadline is None and execution.depth < CALLS_BETWEEN_CHECKS:
         return operation(*arguments)
-    # The engine counts the processor time of all threads, so it may give up before the deadline.
-    # It is then run again with twice the allowance.
-    allowance = 0.001
+    # The engine counts the processor time of all threads, so it may give up before the deadline,
+    # and in a deep recursion Ctrl-C arrives as a new deadline. It is run again with twice the time.
+    allowance = 0.01
     while True:
-        allowance = max(2 * allowance, execution.deadline - monotonic())
+        left = 0 if execution.deadline is None else execution.deadline - monotonic()
+        allowance = max(2 * allowance, left)
         try:
             return operation(*arguments, timeout=allowance)
         except TimeoutError:

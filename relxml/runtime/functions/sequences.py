@@ -15,6 +15,7 @@ from relxml.model.atomize import effective_boolean_value
 from relxml.model.compare import EqualityClasses, atomic_equal
 from relxml.model.items import EMPTY, Item, Untyped, Value
 from relxml.model.numerics import round_to
+from relxml.model.watch import paced
 from relxml.runtime.context import Context
 from relxml.runtime.functions.collation_argument import collation_in
 from relxml.runtime.functions.registry import builtin
@@ -105,7 +106,7 @@ def distinct_values(static: StaticContext, values: Value, uri: str | None = None
         return list(dict.fromkeys(values))
     classes = EqualityClasses(collation)
     firsts: dict[Hashable, Item] = {}
-    for item in values:
+    for item in paced(values):
         firsts.setdefault(classes.key(item), item)
     return list(firsts.values())
 
@@ -120,7 +121,7 @@ def index_of(
     if isinstance(values, range) and type(sought) is int:
         return (values.index(sought) + 1,) if sought in values else EMPTY
     check_size(context.execution, len(values))
-    numbered = enumerate(values, 1)
+    numbered = enumerate(paced(values), 1)
     if isinstance(sought, str) and collation is None:
         return [position for position, item in numbered if item == sought]
     return [position for position, item in numbered if atomic_equal(item, sought, collation)]

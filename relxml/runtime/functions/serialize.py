@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from typing import Any
 
 from relxml.errors import QueryError
@@ -9,10 +10,11 @@ from relxml.model.items import Item, Value
 from relxml.model.maps import Map
 from relxml.model.node import ELEMENT, Node
 from relxml.model.qname import QName
+from relxml.runtime.context import Context
 from relxml.runtime.conversion import convert
 from relxml.runtime.functions.registry import builtin
 from relxml.syntax.parser import parse_sequence_type
-from relxml.xmlio.serialize import serialize
+from relxml.xmlio.serialize import serialize_pieces
 
 _OTHER_TYPES = {
     "html-version": "xs:decimal?",
@@ -23,15 +25,26 @@ _OTHER_TYPES = {
 
 
 @builtin("fn:serialize(item()*, [item()?]) as xs:string")
-def serialize_items(items: Value, options: Item = None) -> str:
+def serialize(context: Context, items: Value, options: Item = None) -> str:
+    execution = context.execution
+    written = io.StringIO(newline="")
+    for piece in serialize_pieces(items, _parameters(options)):
+        execution.check_deadline()
+        if written.tell() + len(piece) > execution.limits.text_size:
+            raise execution.limits.exceeded("text_size", "the result of fn:serialize")
+        written.write(piece)
+    return written.getvalue()
+
+
+def _parameters(options: Item) -> dict[str, Any]:
     if options is None:
-        return serialize(items, {})
+        return {}
     if isinstance(options, Map):
-        return serialize(items, {"omit-xml-declaration": True, **_from_map(options)})
+        return {"omit-xml-declaration": True, **_from_map(options)}
     from relxml.xmlio.serialize.parameter_document import ROOT, read_parameters
 
     if isinstance(options, Node) and options.kind == ELEMENT and options.name == ROOT:
-        return serialize(items, read_parameters(options.events()))
+        return read_parameters(options.events())
     raise QueryError(
         "XPTY0004",
         "the options of fn:serialize must be a map or an output:serialization-parameters element",

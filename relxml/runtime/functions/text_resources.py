@@ -19,9 +19,12 @@ _MOST_BYTES_PER_CHARACTER = 4
 
 
 def read_text(
-    execution: Execution, uri: str, base_uri: str | None, encoding: str | None = None
+    execution: Execution, uri: str, base_uri: str | None, encoding: str | None, undecodable: str
 ) -> str:
-    """The characters of the file at `uri`, whether or not XML allows them."""
+    """The characters of the file at `uri`, whether or not XML allows them.
+
+    `undecodable` is the code of the error for bytes that are not in the encoding.
+    """
     if "#" in uri or not is_reference(uri):
         raise QueryError("FOUT1170", f"{uri!r} is not a valid URI without a fragment")
     path = execution.files.resolve(uri, base_uri, "FOUT1170")
@@ -33,14 +36,14 @@ def read_text(
                 raise QueryError("FOUT1170", f"there is no file {uri!r}")
             if path.stat().st_size > limits.text_size * _MOST_BYTES_PER_CHARACTER:
                 raise limits.exceeded("text_size", f"the file {uri!r}")
-            execution.cache[key] = _decode(path.read_bytes(), encoding, uri)
+            execution.cache[key] = _decode(path.read_bytes(), encoding, uri, undecodable)
         except OSError as error:
             raise QueryError("FOUT1170", f"cannot read {uri!r}: {error.strerror}") from None
     text: str = execution.cache[key]
     return text
 
 
-def _decode(data: bytes, encoding: str | None, uri: str) -> str:
+def _decode(data: bytes, encoding: str | None, uri: str, undecodable: str) -> str:
     """A byte-order mark decides, then `encoding`, then an XML declaration, then UTF-8."""
     from relxml.xmlio.encoding import detect
     from relxml.xmlio.source import Source
@@ -52,9 +55,8 @@ def _decode(data: bytes, encoding: str | None, uri: str) -> str:
     except DocumentError as error:
         raise QueryError("FOUT1190", str(error)) from None
     except UnicodeDecodeError as error:
-        code = "FOUT1190" if encoding or found.mark else "FOUT1200"
         raise QueryError(
-            code, f"byte {error.start} of {uri!r} is not {codec}; pass the file's encoding"
+            undecodable, f"byte {error.start} of {uri!r} is not {codec}; pass the file's encoding"
         ) from None
     except (LookupError, ValueError):
         raise QueryError("FOUT1190", f"the encoding {encoding!r} is unknown") from None
@@ -66,7 +68,7 @@ def unparsed_text(
 ) -> str | None:
     if uri is None:
         return None
-    text = read_text(context.execution, uri, static.base_uri, encoding)
+    text = read_text(context.execution, uri, static.base_uri, encoding, "FOUT1190")
     if (index := find_non_xml_char(text)) >= 0:
         raise QueryError(
             "FOUT1190", f"{uri!r} holds U+{ord(text[index]):04X}, which is not an XML character"
