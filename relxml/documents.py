@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from relxml.errors import DocumentError, Error, LimitError, StorageError
+from relxml.errors import DocumentError, Error, LimitError, StorageError, printable
 from relxml.store.export import document_pieces
 from relxml.xmlio.output import writing
 from relxml.xmlio.reader import ReadOptions, Source, read
@@ -43,7 +43,11 @@ def load(
         info = read(source, handler, options)
         return info if base_uri is None else info._replace(base_uri=base_uri)
 
-    writer.load(name, fill, replace=replace, limits=options.limits, label=source.label)
+    try:
+        writer.load(name, fill, replace=replace, limits=options.limits, label=source.label)
+    except MemoryError as error:
+        label = printable(source.label or name)
+        raise LimitError(f"there is not enough memory to store {label}") from error
 
 
 def load_all(
@@ -66,6 +70,8 @@ def load_all(
             load(writer, source, checked_name(name), options, replace)
             names.append(name)
         except (DocumentError, LimitError) as error:
+            if isinstance(error.__cause__, MemoryError):
+                raise  # SQLite may have given up the transaction.
             (on_error or errors.append)(error.with_traceback(None))
         done += source.size or 0
     if errors:

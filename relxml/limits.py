@@ -22,6 +22,8 @@ class Limits(NamedTuple):
     """Function calls open at once."""
     sequence_size: int = 20_000_000
     """Items of one sequence that a query holds in memory."""
+    markup_size: int = 32_000_000
+    """Bytes of one tag or declaration. Long attribute values count as text instead."""
 
     def exceeded(self, name: str, what: str) -> LimitError:
         """The error for `what` having passed the limit `name`."""

@@ -64,7 +64,9 @@ class Dtd:
         models: dict[str, set[str] | None] = {}
         for element, model in re.findall(_ELEMENT_DECLARATION, text):
             model = re.sub(
-                PARAMETER_REFERENCE, lambda found: self.entities.value(f"%{found[1]}") or "ANY", model
+                PARAMETER_REFERENCE,
+                lambda found: self.entities.value(f"%{found[1]}") or "ANY",
+                model,
             )
             names = {name.rpartition(":")[2] for name in re.findall(r"[^\s()|,?*+]+", model)}
             models.setdefault(element, None if "ANY" in names else names - {"#PCDATA", "EMPTY"})

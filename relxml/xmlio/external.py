@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import posixpath
+from functools import cached_property
 from pathlib import Path
 
 from relxml.errors import DocumentError
@@ -20,7 +21,6 @@ class ExternalFiles:
 
     def __init__(self, document: Source, dtd: AnyPath | None) -> None:
         self._document = document
-        self._roots = [real_path(document.path.parent)] if document.path else []
         self._folder: Path | None = None
         self.subset: Source | None = None
         """The DTD to read in place of the one that the document names."""
@@ -33,7 +33,11 @@ class ExternalFiles:
             self._folder = real_path(Path(dtd).parent)
         else:
             raise DocumentError("there is no such DTD file or folder", os.fspath(dtd))
-        self._roots.append(self._folder)
+
+    @cached_property
+    def _roots(self) -> list[Path]:
+        own = self._document.path
+        return [real_path(folder) for folder in (own and own.parent, self._folder) if folder]
 
     def find(self, system_id: str, referrer: Source) -> Source | None:
         """The file that `system_id` names inside `referrer`, if it is there and may be read."""

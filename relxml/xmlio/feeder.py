@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from codecs import BOM_UTF8
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pyexpat import ExpatError, ParserCreate, XMLParserType, errors
 from typing import Literal
 
@@ -26,12 +26,12 @@ _CONTEXT_BYTES = 1024
 _HUGE_TOKEN = BLOCK_SIZE
 
 
-def _whole_names(blocks: Iterable[bytes]) -> Iterator[bytes]:
+def _whole_names(blocks: Iterable[bytes], least: Callable[[], int]) -> Iterator[bytes]:
     """The same bytes, cut where no character, reference or name of a sane length is split."""
     data = b""
     for block in blocks:
         data += block
-        if len(data) >= BLOCK_SIZE // 2:
+        if len(data) >= least():
             cut = _boundary(data)
             # Nor should a block end in the first half of a line end or a closing delimiter.
             cut = len(data[:cut].rstrip(b"\r-?")) or cut
@@ -78,7 +78,7 @@ class Feeder:
 
     def blocks(self, role: Literal["document", "dtd", "entity"]) -> Iterator[bytes]:
         """Each block as it enters the window. The caller feeds all of it before the next."""
-        for block in _whole_names(self.text.blocks()):
+        for block in _whole_names(self.text.blocks(), self._least_block):
             if role == "document" and not self.fed and (late := re.match(_LATE_DECLARATION, block)):
                 # Moving the blank lines behind the declaration keeps every later place as it is.
                 block = late[2] + late[1] + block[late.end() :]
@@ -91,6 +91,11 @@ class Feeder:
             )
             self.window += block
             yield block
+
+    def _least_block(self) -> int:
+        """expat scans an unfinished token again with each block, so a huge one gets long blocks."""
+        is_huge = self.fed - max(self.parser.CurrentByteIndex, 0) >= 4 * _HUGE_TOKEN
+        return 3 * BLOCK_SIZE if is_huge else BLOCK_SIZE // 2
 
     def feed(self, data: bytes, final: bool = False) -> None:
         self.fed += len(data)
@@ -152,8 +157,9 @@ class Feeder:
         unfinished = self.fed - max(self.parser.CurrentByteIndex, 0)
         if unfinished < _HUGE_TOKEN:
             return None
-        if max(unfinished // 4, self._lifted_size) > self._limits.text_size:
-            raise self._limits.exceeded("text_size", str(self.error("the markup that starts here")))
+        for limit, size in (("text_size", self._lifted_size), ("markup_size", unfinished)):
+            if size > getattr(self._limits, limit):
+                raise self._limits.exceeded(limit, str(self.error("the markup that starts here")))
         text = None if self.hold else self._addition(block, self.token(unfinished))
         if text is None:
             return None

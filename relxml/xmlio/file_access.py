@@ -20,7 +20,7 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 
 def file_uri(path: str) -> str:
     """The URI of an absolute path."""
-    if path.isascii() and all(character.isalnum() or character in "/._-" for character in path):
+    if path.isascii() and path.encode().translate(None, b"/._-").isalnum():
         return f"file://{path}"
     from pathlib import Path
 

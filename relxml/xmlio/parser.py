@@ -195,7 +195,9 @@ class Parser:
         restore = self._stand_ins.restore
         if default is not None:
             self._guard.check_default(self._open[-1])
-        self.dtd.declare_attribute(restore(element), restore(name), kind, default and restore(default))
+        self.dtd.declare_attribute(
+            restore(element), restore(name), kind, default and restore(default)
+        )
 
     def _skipped_entity(self, name: str, parameter: bool) -> None:
         if not parameter:

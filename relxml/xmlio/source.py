@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import io
 import os
+import stat
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any, TypeAlias
 
 from relxml.errors import DocumentError
 from relxml.xmlio import compression
+from relxml.xmlio.file_access import AnyPath, file_uri
 
 BLOCK_SIZE = 1 << 18
 
@@ -36,7 +38,7 @@ class Source:
         *,
         label: str | None = None,
         size: int | None = None,
-        path: Path | None = None,
+        path: AnyPath | None = None,
         neighbour: Callable[[str], Source | None] | None = None,
     ) -> None:
         self._opener = opener
@@ -45,7 +47,8 @@ class Source:
         self.label = label or name
         """What error messages call it."""
         self.size = size
-        self.path = path
+        self._file = os.fspath(path) if path else None
+        """The absolute path, if it is a file on disk."""
         self.neighbour = neighbour
         """In an archive: the member at a path relative to this one's folder."""
         self.is_text = False
@@ -53,8 +56,12 @@ class Source:
         self.compression: str | None = None
 
     @property
+    def path(self) -> Path | None:
+        return Path(self._file) if self._file else None
+
+    @property
     def uri(self) -> str | None:
-        return self.path.as_uri() if self.path else None
+        return self._file and file_uri(self._file)
 
     @staticmethod
     def of(source: Any) -> Source:
@@ -138,14 +145,18 @@ def _utf8(text: str) -> bytes:
 def _of_path(written: str) -> Source:
     if written.lstrip().startswith("<") and not os.path.exists(written):
         raise DocumentError("this is XML text, not a path; use loads() for XML in a string")
-    if os.path.isdir(written):
+    try:
+        status = os.stat(written)
+    except (OSError, ValueError):
+        status = None  # Opening it will say why.
+    if status and stat.S_ISDIR(status.st_mode):
         raise DocumentError("this is a folder; use load_all() for the files in it", written)
-    path = Path(os.path.abspath(written))
+    path = os.path.abspath(written)
     return Source(
         lambda: open(written, "rb"),  # noqa: SIM115 (`blocks` closes it)
-        document_name(path.name),
+        document_name(os.path.basename(path)),
         label=written,
-        size=os.path.getsize(written) if os.path.isfile(written) else None,
+        size=status.st_size if status and stat.S_ISREG(status.st_mode) else None,
         path=path,
     )
 
@@ -158,12 +169,12 @@ def _of_file(file: Any) -> Source:
         return Source(
             lambda: nullcontext(file), None, label=written if written == "<stdin>" else None
         )
-    path = Path(os.path.abspath(written)) if on_disk and os.path.isfile(written) else None
+    path = os.path.abspath(written) if on_disk and os.path.isfile(written) else None
     return Source(
         lambda: nullcontext(file),
         document_name(os.path.basename(written)),
         label=written,
-        size=path.stat().st_size if path and isinstance(file, io.BufferedReader) else None,
+        size=os.path.getsize(path) if path and isinstance(file, io.BufferedReader) else None,
         path=path,
     )
 
@@ -179,6 +190,6 @@ def _of_tree(tree: Any) -> Source:
     source = Source.of_text(etree.tostring(tree, encoding="unicode", with_tail=False))
     origin = whole.docinfo.URL
     if origin and os.path.isfile(origin):
-        source.path = Path(os.path.abspath(origin))
-        source.name = source.label = document_name(source.path.name)
+        source._file = os.path.abspath(origin)
+        source.name = source.label = document_name(os.path.basename(origin))
     return source

@@ -12,7 +12,6 @@ import posixpath
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
-from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from relxml.errors import DocumentError
@@ -69,7 +68,9 @@ def _is_document(name: str) -> bool:
 
 
 def _named(path: str, folder: str) -> tuple[str, Source]:
-    return document_name(Path(os.path.relpath(path, folder)).as_posix()), Source.of(path)
+    """`path` begins with `folder`, which may be empty."""
+    name = os.path.normpath(path[len(folder) :].lstrip(os.sep)).replace(os.sep, "/")
+    return document_name(name), Source.of(path)
 
 
 def _folder(folder: str) -> Documents:
@@ -84,7 +85,7 @@ def _folder(folder: str) -> Documents:
 
 
 def _matches(pattern: str) -> Documents:
-    folder = os.path.dirname(re.split(_WILDCARD, pattern)[0]) or os.curdir
+    folder = os.path.dirname(re.split(_WILDCARD, pattern)[0])
     paths = [] if "\0" in pattern else glob.glob(pattern, recursive=True)
     return (_named(path, folder) for path in sorted(paths) if os.path.isfile(path))
 

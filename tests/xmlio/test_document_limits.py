@@ -36,6 +36,12 @@ REFUSED = {
     "text": (f"<a>{LONG}</a>", SMALL, "text_size = 1000"),
     "attribute": (f"<a b='{LONG}'/>", SMALL, "text_size = 1000"),
     "comment": (f"<a><!--{LONG}--></a>", SMALL, "text_size = 1000"),
+    "endless-name": (f"<a{LONG * 20}", Limits(markup_size=1000), "markup_size = 1000"),
+    "endless-entity": (
+        f"<!DOCTYPE a [<!ENTITY e '{LONG * 20}",
+        Limits(markup_size=1000),
+        "markup_size = 1000",
+    ),
     "endless-comment": (f"<a><!--{LONG * 20}", SMALL, "text_size = 1000"),
 }
 
