@@ -32,7 +32,7 @@ def is_xml_char(codepoint: int) -> bool:
 
 def find_non_xml_char(text: str) -> int:
     """The index of the first character that a document may not hold, or -1."""
-    if text.isprintable():
+    if text.isprintable() or replace_whitespace(text).isprintable():
         return -1
     found = re.search(_NON_XML_CHARACTER, text)
     return found.start() if found else -1

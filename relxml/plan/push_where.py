@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 
 def rewrite(flwor: ast.Flwor, planner: Planner) -> ast.Flwor:
+    if any(isinstance(clause, ast.Window) for clause in flwor.clauses):
+        return flwor  # It is never lowered, so a copy would be planned again without end.
     clauses: list[ast.Clause] = []
     for clause in flwor.clauses:
         if isinstance(clause, ast.Where):

@@ -31,22 +31,24 @@ _LONGEST_SHOWN = 30
 
 
 @cache
-def _patterns(ascii_only: bool) -> tuple[re.Pattern[str], re.Pattern[str]]:
+def _patterns(ascii_only: bool, in_full: bool) -> tuple[re.Pattern[str], re.Pattern[str]]:
     """Patterns for a token and for a lexical QName.
 
-    Those for all of Unicode take milliseconds to compile, and most queries do not need them.
+    Compiling them takes longer than parsing a query, so they leave out what its text cannot have.
     """
     name = f"(?>{_ASCII_NCNAME if ascii_only else NCNAME_PATTERN})"
-    token = rf"""[ \t\n]*(?:
-          (Q\{{[^{{}}]*\}}{name})
-        | (Q\{{[^{{}}]*\}}\* | {name}:\* | \*:{name})
-        | ({name}(?::{name})?)
-        | ((?:[0-9]+(?:\.[0-9]*)? | \.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-        | ("(?:[^"]++|"")*+" | '(?:[^']++|'')*+')
-        | (\(:)
-        | (// | :: | := | \.\. | != | <= | >= | << | >> | => | \|\| | \(\# | ``\[ | .)
-        | (\Z))"""
-    return re.compile(token, re.VERBOSE | re.DOTALL), re.compile(f"{name}(?::{name})?")
+    braced, qname, never = r"Q\{[^{}]*\}", f"{name}(?::{name})?", "(?!)"
+    kinds = (
+        braced + name if in_full else never,
+        rf"{braced}\*|{name}:\*|\*:{name}" if in_full else never,
+        qname,
+        r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?",
+        '"(?:[^"]++|"")*+"' + "|'(?:[^']++|'')*+'",
+        r"\(:",
+        r"//|::|:=|\.\.|!=|<=|>=|<<|>>|=>|\|\||\(#|``\[|.",
+        r"\Z",
+    )
+    return re.compile(f"(?s)[ \t\n]*(?:({')|('.join(kinds)}))"), re.compile(qname)
 
 
 class Scanner:
@@ -61,7 +63,8 @@ class Scanner:
         self.token = ""
         self.kind: int = END
         self.start = self.end = 0
-        token, self.qname_pattern = _patterns(text.isascii())
+        in_full = "Q{" in text or ":*" in text or "*:" in text
+        token, self.qname_pattern = _patterns(text.isascii(), in_full)
         self._match = token.match
         if (offset := find_non_xml_char(text)) >= 0:
             self.fail(f"the character U+{ord(text[offset]):04X} is not allowed", offset)
