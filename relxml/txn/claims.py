@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Final, NamedTuple, TypeAlias
 
 from relxml.errors import QueryError, printable
@@ -118,44 +118,48 @@ class _Read:
         return False
 
 
+_make_lock = partial(tuple.__new__, Lock)
+_make_fact = partial(tuple.__new__, Fact)
 _read_of = lru_cache(maxsize=_REMEMBERED)(_Read)
 _write_of = lru_cache(maxsize=_REMEMBERED)(_Write)
 
 
 class Claim:
-    """Locks and facts. They are indexed only when first compared, so a lone client never pays."""
+    """Locks and facts, perhaps repeated. A lone client never pays for indexing them."""
+
+    __slots__ = ("_fact_index", "_indexed_facts", "_indexed_locks", "_lock_index", "facts", "locks")
 
     def __init__(self, locks: Iterable[Lock] = (), facts: Iterable[Fact] = ()) -> None:
-        self.locks = dict.fromkeys(locks)
-        self.facts = dict.fromkeys(facts)
-        self._new_locks = list(self.locks)
-        self._new_facts = list(self.facts)
-        self._lock_index: dict[int, dict[_Read, list[Lock]]] = {}
-        self._fact_index: dict[int, dict[_Write, list[Fact]]] = {}
+        self.locks = list(locks)
+        self.facts = list(facts)
+        self._indexed_locks = self._indexed_facts = 0
+        self._lock_index: dict[int, dict[_Read, dict[Lock, None]]] = {}
+        self._fact_index: dict[int, dict[_Write, dict[Fact, None]]] = {}
 
     def __bool__(self) -> bool:
         return bool(self.locks or self.facts)
 
     def add(self, other: Claim) -> None:
-        self._new_locks += [lock for lock in other.locks if lock not in self.locks]
-        self._new_facts += [fact for fact in other.facts if fact not in self.facts]
-        self.locks.update(other.locks)
-        self.facts.update(other.facts)
+        self.locks += other.locks
+        self.facts += other.facts
+
+    def distinct(self) -> Claim:
+        return Claim(dict.fromkeys(self.locks), dict.fromkeys(self.facts))
 
     def encode(self) -> tuple[Any, Any]:
         return list(map(tuple, self.locks)), list(map(tuple, self.facts))
 
     @staticmethod
     def decode(encoded: Sequence[Any]) -> Claim:
-        return Claim(map(Lock._make, encoded[0]), map(Fact._make, encoded[1]))
+        return Claim(map(_make_lock, encoded[0]), map(_make_fact, encoded[1]))
 
     def observed(self, writer: Claim) -> tuple[Lock, Fact] | None:
         """One of these locks and a fact of `writer` that it would notice, if there are any."""
         if not (self.locks and writer.facts):
             return None
-        if self._new_locks:
+        if self._indexed_locks < len(self.locks):
             self._index_locks()
-        if writer._new_facts:
+        if writer._indexed_facts < len(writer.facts):
             writer._index_facts()
         for node_id in self._lock_index.keys() & writer._fact_index.keys():
             writes = writer._fact_index[node_id]
@@ -164,7 +168,7 @@ class Claim:
                     continue
                 for write in filter(read.notices, writes):
                     if read.mode != COMPARISON or write.effect not in (PRESENCE, VALUE):
-                        return locks[0], writes[write][0]
+                        return next(iter(locks)), next(iter(writes[write]))
                     if pair := _meeting(locks, writes[write]):
                         return pair
         return None
@@ -173,18 +177,18 @@ class Claim:
         return bool(self.observed(other) or other.observed(self))
 
     def _index_locks(self) -> None:
-        for lock in self._new_locks:
+        for lock in self.locks[self._indexed_locks :]:
             read = _read_of(lock.pattern, lock.mode)
             for scope in lock.scopes:
-                self._lock_index.setdefault(scope, {}).setdefault(read, []).append(lock)
-        self._new_locks.clear()
+                self._lock_index.setdefault(scope, {}).setdefault(read, {})[lock] = None
+        self._indexed_locks = len(self.locks)
 
     def _index_facts(self) -> None:
-        for fact in self._new_facts:
+        for fact in self.facts[self._indexed_facts :]:
             for depth, node_id in enumerate(fact.ids):
                 write = _write_of(fact.labels[depth:], fact.effect)
-                self._fact_index.setdefault(node_id, {}).setdefault(write, []).append(fact)
-        self._new_facts.clear()
+                self._fact_index.setdefault(node_id, {}).setdefault(write, {})[fact] = None
+        self._indexed_facts = len(self.facts)
 
 
 @lru_cache(maxsize=_REMEMBERED)
@@ -200,7 +204,7 @@ def _reaches(pattern: Pattern, mode: str, labels: Labels, effect: str) -> bool:
     return found.last and (effect == PRESENCE or mode != EXISTENCE)
 
 
-def _meeting(locks: list[Lock], facts: list[Fact]) -> tuple[Lock, Fact] | None:
+def _meeting(locks: Iterable[Lock], facts: Iterable[Fact]) -> tuple[Lock, Fact] | None:
     for fact in facts:
         for lock in locks:
             if fact.values is None or any(

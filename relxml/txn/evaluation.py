@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from time import monotonic
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -28,6 +27,7 @@ from relxml.txn.patterns import DATABASE, collection_step, document_step
 from relxml.txn.places import existence_locks
 from relxml.txn.reads import Reads
 
+_ATOMIC = frozenset({str, int, float, bool})
 _instrumented: WeakKeyDictionary[Statement, tuple[LockPlan, Statement]] = WeakKeyDictionary()
 
 
@@ -64,8 +64,6 @@ def evaluate(statement: Statement, request: Request, view: View) -> Outcome:
     try:
         effects = effects_of(run)
     except (QueryError, LimitError) as failure:
-        if run.execution.deadline is not None and monotonic() > run.execution.deadline:
-            raise
         error, templates = failure.with_traceback(None), templates + plan.failure_templates
     writes = claim_for(view, effects.edits) if effects.edits else Claim()
     if plan.reads_everything:
@@ -127,7 +125,9 @@ class Found:
             if isinstance(value, Nodes) and not is_nested:
                 self.columns.append(value)
                 continue
-            for item in () if type(value) is range else value:
+            if type(value) is range or _ATOMIC.issuperset(map(type, value)):
+                continue
+            for item in value:
                 if isinstance(item, StoredNode):
                     self.nodes.append(item)
                     self.nested += [item] * is_nested

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
-from typing import Final
+from typing import Any, Final
 
 from relxml.model.node import ANY_NODE, ATTRIBUTE, DOCUMENT, ELEMENT, END, TEXT, Event
 from relxml.model.qname import QName
@@ -81,7 +81,7 @@ class _Writes:
             for node in written:
                 self._anything(places.of(node))
         locks = [Lock(tuple(sorted(ids)), *kind) for kind, ids in self.guards.items()]
-        return Claim(locks + places.existence_locks(), self.facts)
+        return Claim(locks + places.existence_locks(), dict.fromkeys(self.facts))
 
     def _few_above(self, nodes: Sequence[StoredNode]) -> list[StoredNode]:
         """Few nodes that have all of `nodes` below them, unless the documents are too many."""
@@ -213,8 +213,10 @@ class _Writes:
 
 
 def _stated(values: Collection[str | None]) -> tuple[str, ...] | None:
-    known = [value for value in values if value is not None and len(value) <= _LONGEST_VALUE]
-    return tuple(sorted(known)) if len(known) == len(values) else None
+    known: Any = values
+    if None in values or max(map(len, known), default=0) > _LONGEST_VALUE:
+        return None
+    return tuple(sorted(known))
 
 
 def _outline(events: Iterable[Event]) -> _Outline | None:

@@ -323,5 +323,5 @@ class LockManager:
                     ("waits", owner.request or Claim(), tuple(sorted(owner.awaited))),
                 )
                 for mode, members in (("read", claim.locks), ("write", claim.facts))
-                for member in members
+                for member in dict.fromkeys(members)
             ]

@@ -139,7 +139,7 @@ class LockTable:
         yield "reset", self.last_number, self.position, horizon, self.next_id, history
         for owner in self.owners.values():
             identity = owner.number, owner.session, owner.process, owner.began
-            yield "grant", identity, owner.held.encode(), 0, []
+            yield "grant", identity, owner.held.distinct().encode(), 0, []
             if owner.request is not None:
                 request = owner.request.encode()
                 yield "queue", identity, request, owner.since, owner.holders, owner.ahead

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection
-from typing import Any, TypeAlias
+from typing import Any, Final, TypeAlias
 
 from relxml.errors import QueryError
 from relxml.model.items import Value
 from relxml.runtime.analysis import may_be_numeric
+from relxml.runtime.batch import engine
+from relxml.runtime.batch.columns import Column, Constant
+from relxml.runtime.batch.tuples import Batch, value_of
 from relxml.runtime.compiler import Compiler, compiles
 from relxml.runtime.context import Context, Evaluator, Execution
 from relxml.syntax import ast
@@ -17,6 +20,8 @@ from relxml.txn.origins import Site, Source
 
 Observations: TypeAlias = defaultdict[Source, list[Value | None]]
 """The value of each evaluation at a site; `None` for one that raised an error."""
+MOST_OPERANDS: Final = 1000
+"""A comparison with more values is locked whatever the value."""
 
 
 @ast.node
@@ -27,6 +32,9 @@ class Observe(ast.Expr):
     site: Site | None
     inputs: list[ast.Expr]
     input_sites: list[Site]
+
+    is_pure = True
+    """A value that is noted once need not be noted again, so the optimizer may hoist this."""
 
 
 def observations(execution: Execution) -> Observations:
@@ -71,3 +79,17 @@ def _observe(compiler: Compiler, expr: Observe) -> Evaluator:
         return value
 
     return evaluate
+
+
+@engine.handles(Observe)
+def _observe_batch(expr: Observe, batch: Batch) -> Column:
+    """After an error the reference takes over, and notes what it meets."""
+    noted = observations(batch.setting.execution)
+    for site, each in zip(expr.input_sites, expr.inputs, strict=True):
+        column = engine.evaluate(each, batch)
+        is_whole = isinstance(column, Constant) or batch.size > MOST_OPERANDS
+        noted[site] += [value_of(column)] if is_whole else column.values()
+    column = engine.evaluate(expr.expr, batch)
+    if expr.site is not None:
+        noted[expr.site].append(value_of(column))
+    return column

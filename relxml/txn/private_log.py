@@ -46,7 +46,7 @@ class PrivateLog:
 
     def append(self, edits: Edits, first_id: int, claim: Claim) -> None:
         self._entries.append((edits, first_id))
-        self.written.add(Claim((), claim.facts))
+        self.written.facts += claim.facts
 
     @property
     def is_replayed(self) -> bool:

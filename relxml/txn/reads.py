@@ -15,7 +15,7 @@ from relxml.store.guide import GuidePath
 from relxml.store.node import StoredNode
 from relxml.store.view import View
 from relxml.txn.claims import COMPARISON, CONTENT, EXISTENCE, Comparison, Lock
-from relxml.txn.observe import Observations
+from relxml.txn.observe import MOST_OPERANDS, Observations
 from relxml.txn.origins import CONTEXT, FETCHED, Lift, Operand, Source, Template
 from relxml.txn.patterns import (
     DATABASE,
@@ -31,7 +31,6 @@ from relxml.txn.places import existence_locks
 MOST_SCOPES: Final = 1000
 """A lock on more nodes is a lock on their paths in the DataGuide."""
 _MOST_PATHS: Final = 64
-_MOST_OPERANDS: Final = 1000
 
 _Anchor = tuple[tuple[int, ...], Pattern]
 """Scopes, and the steps from them to the nodes that are meant."""
@@ -76,7 +75,9 @@ class Reads:
     def _anchors_of(self, source: Source, lift: Lift) -> list[_Anchor]:
         anchors = self._anchors.get((source, lift))
         if anchors is None:
-            anchors = self._scopes(self._lifted(self._stored_nodes(source), lift))
+            anchors = []
+            if source in self._noted:
+                anchors = self._scopes(self._lifted(self._stored_nodes(source), lift))
             if lift != "parent":
                 steps = self._documents.get(source, ())  # type: ignore[arg-type]
                 anchors += [((DATABASE,), (step,)) for step in steps]
@@ -95,7 +96,9 @@ class Reads:
                 ]
         if not columns:
             return single
-        return Nodes.join(view, [*columns, Nodes.of(view, single)] if single else columns)
+        if single:
+            columns.append(Nodes.of(view, single))
+        return Nodes.join(view, columns) if columns[1:] else columns[0]
 
     def _lifted(self, nodes: Sequence[StoredNode], lift: Lift) -> Sequence[Any]:
         if lift == "self" or not nodes:
@@ -137,7 +140,7 @@ class Reads:
         found: dict[Comparison, None] = {}
         for value in values:
             operands = _operands(value, operand.is_general)
-            if operands is None or len(found) > _MOST_OPERANDS:
+            if operands is None or len(found) > MOST_OPERANDS:
                 return None
             found.update({(operand.operator, each): None for each in operands})
         return tuple(found)
@@ -145,7 +148,7 @@ class Reads:
 
 def _operands(value: Value | None, is_general: bool) -> list[str | float] | None:
     """`value` as what an untyped value is cast to for the comparison: strings or doubles."""
-    if value is None or len(value) > _MOST_OPERANDS:
+    if value is None or len(value) > MOST_OPERANDS:
         return None
     try:
         items = atomize(value)

@@ -67,6 +67,7 @@ class TwoPhase:
             claim.add(wanted)
         if not claim:
             return
+        claim = claim.distinct()
         self._wanted.append(claim)
         try:
             self._access.coordinator().locks.acquire(self.ticket, Need(claim, claim))
@@ -108,7 +109,9 @@ class TwoPhase:
         while True:
             position = locks.position()
             outcome, commit_number, next_id = self._evaluate(statement, request)
-            effects, _, claim, writes, _ = outcome
+            effects, error, claim, writes, _ = outcome
+            if error is not None and deadline is not None and monotonic() > deadline:
+                raise error
             check_nesting(effects.words, is_begun)
             if not (locks_reads or statement.program.updating):
                 return outcome
