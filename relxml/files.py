@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from time import monotonic
 from typing import IO, Any, Unpack
 
-from relxml.errors import Error, TransactionError
+from relxml.errors import Error, LimitError, TransactionError
 from relxml.limits import Limits
 from relxml.options import Options, Settings, request_of
 from relxml.result import Origin, Result, check_is_query, run_query
 from relxml.runtime.statement import prepare
 from relxml.stream.confinement import Confinement
 from relxml.stream.inference import infer
+from relxml.stream.original import Original, is_rereadable
 from relxml.stream.workspace import Workspace, temporary_space
 from relxml.xmlio.file_access import AnyPath, FileAccess
 from relxml.xmlio.parser import ReadOptions
@@ -36,7 +38,24 @@ def _split(options: FileOptions) -> tuple[dict[str, Any], Settings, ReadOptions]
     settings = Settings(FileAccess(rest.pop("file_roots", None)), limits)
     external_entities = bool(rest.pop("external_entities", False))
     dtd, progress = rest.pop("dtd", None), rest.pop("progress", None)
+    if isinstance(timeout := rest.get("timeout"), int | float):
+        progress = _with_deadline(progress, timeout)
     return rest, settings, ReadOptions(dtd, external_entities, limits, progress)
+
+
+def _with_deadline(progress: Progress | None, timeout: float) -> Progress:
+    """Most of the time goes into passes over the file, where no statement is there to cancel."""
+    deadline = monotonic() + timeout
+
+    def report(done: int, total: int | None) -> None:
+        if progress:
+            progress(done, total)
+        if monotonic() > deadline:
+            raise LimitError(
+                f"reading the file ran past the timeout of {timeout} s; raise it with timeout=..."
+            )
+
+    return report
 
 
 def query_file(path: AnyPath, text: str, **options: Unpack[FileOptions]) -> Result:
@@ -47,7 +66,7 @@ def query_file(path: AnyPath, text: str, **options: Unpack[FileOptions]) -> Resu
     check_is_query(statement)
     projector = infer([statement.program])
     with temporary_space():
-        store = Workspace(Source.of(path), projector, reading).into_store()
+        store = Workspace(Source.of(path), projector, reading, is_rereadable(path)).into_store()
     try:
         origin = Origin(store, settings, Confinement(projector))
         return run_query(statement, request, store.shared_snapshot(), origin)
@@ -66,7 +85,6 @@ def edit_file(
 
     Every other byte stays as it was. Without `output` the file is replaced, all or nothing.
     """
-    from relxml.stream.original import Original
     from relxml.stream.passes import Edit, Job
     from relxml.xmlio.output import check_target
 
@@ -77,7 +95,7 @@ def edit_file(
     jobs = [Job(prepare(request), request) for request in requests]
     if any(job.statement.program.has_transaction_words for job in jobs):
         raise TransactionError("an edit of a file is one transaction, and takes no BEGIN or COMMIT")
-    original = Original(Source.of(path))
+    original = Original(path)
     if output is not None:
         check_target(output)
     edit = Edit(original, None if _is_same_file(output, original.file) else output, reading)

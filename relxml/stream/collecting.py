@@ -50,12 +50,14 @@ class ChangeSet:
     def add(self, edits: Edits) -> None:
         """Where two edits of one node compete, the later one here is the one that counts."""
         view = self._workspace.writer.view
-        targets = {id: StoredNode(view, *at) for id, at in view.locate(target_ids(edits)).items()}
+        places = edits.located.places if edits.located else view.locate(target_ids(edits))
+        targets = {id: StoredNode(view, *place) for id, place in places.items()}
         inserts: dict[tuple[int, Position], list[Content]] = defaultdict(list)
         for id, position, content in edits.inserts:
             inserts[id, position].append(content)
         for (id, position), contents in inserts.items():
-            self._insert(targets[id], position, list(chain(*contents)))
+            content = contents[0] if len(contents) == 1 else list(chain(*contents))
+            self._insert(targets[id], position, content)
         for id, prefix, uri in edits.declarations:
             written = declaration_name(prefix)
             self._tag(targets[id].row.id).attributes[written] = [Attribute(written, uri)]
@@ -148,7 +150,7 @@ class ChangeSet:
             self._roots -= target.kind == ELEMENT
             self._check_top_level(target.row.id, content)
         self._text_may_have_moved = True
-        self._surroundings(target).replacement = self._renderer.content(content) if content else b""
+        self._surroundings(target).replacement = self._renderer.content(content)
 
     def _replace_attribute(self, target: StoredNode, successors: list[Attribute]) -> None:
         assert target.name is not None

@@ -33,8 +33,8 @@ class Merge:
         self._splicer = splicer
         self._renderer = renderer
         self._dtd = dtd
-        self._open: list[tuple[Change, bytes]] = []
-        """The changed elements around the cursor, with their new names."""
+        self._open: list[tuple[Change, bytes | None]] = []
+        """The elements around the cursor that change at their end, with their new names."""
 
     def run(self, changes: Iterable[Change]) -> None:
         """`changes` are in the order of their nodes in the file."""
@@ -97,14 +97,19 @@ class Merge:
                 splicer.write(self._renderer.characters(change.value))
         elif change.text is not None:
             self._text(change.text)
-        self._open.append((change, tag_name(tag)))
+        name = tag_name(tag) if change.tag and change.tag.name else None
+        if name or change.last or change.after or change.tail:
+            self._open.append((change, name))
 
-    def _close(self, change: Change, name: bytes) -> None:
+    def _close(self, change: Change, name: bytes | None) -> None:
         splicer = self._splicer
         splicer.copy(change.close - splicer.position)
         splicer.write(change.last)
         written = splicer.match(_MARKUP)
-        splicer.replace(written, b"</" + name + written[2 + len(tag_name(written)) :])
+        if name is None:
+            splicer.copy(len(written))
+        else:
+            splicer.replace(written, b"</" + name + written[len(written.rstrip(b"> \t\r\n")) :])
         self._finish(change)
 
     def _finish(self, change: Change) -> None:

@@ -10,11 +10,16 @@ from contextlib import nullcontext
 from typing import IO
 
 from relxml.errors import DocumentError
+from relxml.xmlio.file_access import AnyPath
 from relxml.xmlio.source import Progress, Source
 
 
 def changed_meanwhile(label: str | None) -> DocumentError:
     return DocumentError("the file changed while it was being edited; the edit was not made", label)
+
+
+def is_rereadable(path: object) -> bool:
+    return isinstance(path, str | os.PathLike) and os.path.isfile(path)
 
 
 def stamp(path: os.PathLike[str]) -> tuple[int, ...] | None:
@@ -29,10 +34,15 @@ def stamp(path: os.PathLike[str]) -> tuple[int, ...] | None:
 class Original(Source):
     """The file to edit. Its times may be too coarse to show a change, so its bytes are summed."""
 
-    def __init__(self, source: Source) -> None:
-        if source.path is None or not os.path.isfile(source.path):
-            exists = source.path is None or os.path.exists(source.path)
-            cause = "only a regular file can be edited" if exists else "there is no such file"
+    def __init__(self, path: AnyPath) -> None:
+        source = Source.of(path)
+        if source.path is None or not is_rereadable(path):
+            exists = not isinstance(path, str | os.PathLike) or os.path.exists(path)
+            cause = (
+                "only a regular file can be edited, by its path"
+                if exists
+                else "there is no such file"
+            )
             raise DocumentError(cause, source.label)
         vars(self).update(vars(source))
         self.file = source.path

@@ -142,7 +142,7 @@ class _Round:
         writer = self._workspace.writer
         for done, (statement, request) in enumerate(jobs):
             run = statement.start(writer.view, request)
-            run.execution.pending = updates = SpooledUpdates(writer.view)
+            run.execution.pending = updates = SpooledUpdates(writer.view, request.limits)
             if run.value():
                 raise QueryError("XUST0002", "this statement does not update; it is a query")
             if updates.is_spooled:

@@ -34,9 +34,13 @@ class Renderer(MarkupWriter):
         self._encoding = encoding
         self._has_all = encoding.codec.startswith("utf-")
         self._line_end = line_end
+        self._latest: tuple[Content, bytes] = (), b""
 
     def content(self, content: Content) -> bytes:
-        return self._encoded("".join(self.pieces(content)))
+        # A loop that inserts constant content gives the same list each time.
+        if content is not self._latest[0]:
+            self._latest = content, self._encoded("".join(self.pieces(content)))
+        return self._latest[1]
 
     def characters(self, text: str) -> bytes:
         return self._encoded(self.text(text))
@@ -48,6 +52,8 @@ class Renderer(MarkupWriter):
         name = tag_name(written)
         pieces = [b"<", self._encoded(tag.name) if tag.name else name]
         position, quote = 1 + len(name), b'"'
+        if not (tag.attributes or tag.added or defaults):
+            return b"".join(pieces) + written[position:]
         pending = dict(tag.attributes)
         unwritten = dict(defaults.get(name.decode(), {}))
         while found := _ATTRIBUTE.match(written, position):

@@ -148,7 +148,7 @@ class Splicer:
 
     def _kept_apart(self, text: bytes) -> bytes:
         """`text`, such that no `]]>` and no CR LF arises where it meets its neighbours."""
-        if text.endswith(b">") and not text.startswith(b"\n"):
+        if text and text[-1] not in b"]\r" and text[0] not in b"\n":
             return text
         following = self.peek(2)
         if self._last_two.endswith(b"\r") and (text + following).startswith(b"\n"):

@@ -15,6 +15,7 @@ from typing import Any, Literal
 
 import apsw
 
+from relxml.limits import Limits
 from relxml.model.node import ATTRIBUTE, TEXT, Node
 from relxml.model.qname import QName
 from relxml.store.edits import Content, Position
@@ -40,8 +41,8 @@ def _weight(content: Content) -> float:
 class SpooledUpdates(PendingUpdates):
     """The updates of one statement on `view`. Take them with `batches`, or else with `whole`."""
 
-    def __init__(self, view: View) -> None:
-        super().__init__()
+    def __init__(self, view: View, limits: Limits) -> None:
+        super().__init__(limits)
         self._view = view
         self._weight = 0.0
         self._disk: apsw.Connection | None = None
@@ -151,7 +152,7 @@ class SpooledUpdates(PendingUpdates):
         yield self._filled(batch), None
 
     def _filled(self, records: list[Any]) -> PendingUpdates:
-        pending, view = PendingUpdates(), self._view
+        pending, view = PendingUpdates(self._limits), self._view
         pending.inherit_namespaces = self.inherit_namespaces
         lists = pending._lists()
         places = view.locate(record[3] for record in records if record[3] is not None)

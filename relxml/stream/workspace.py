@@ -43,13 +43,15 @@ def temporary_space() -> Iterator[None]:
 class Workspace:
     """Reads `source` once, or twice if its DTD misleads. `writer` is left open."""
 
-    def __init__(self, source: Source, projector: Projector, options: ReadOptions) -> None:
+    def __init__(
+        self, source: Source, projector: Projector, options: ReadOptions, rereadable: bool = True
+    ) -> None:
         self.source = source
         self.label = source.label
         self._projector = projector
         self._options = options
         with suppress(AgainstDtd):
-            self._load(trust_dtd=source.size is not None)  # A pipe cannot be read again.
+            self._load(trust_dtd=rereadable)
             return
         self._load(trust_dtd=False)
 

@@ -131,7 +131,7 @@ def test_bytes(path, before, updates, after):
     ],
 )
 def test_the_encoding_stays(path, name, codec, mark, old, new):
-    padding = old * BLOCK_SIZE
+    padding = old * (BLOCK_SIZE // len(old.encode(codec)))
     document = f"<?xml version='1.0' encoding='{name}'?><a>{padding}<b>{{}}</b>{old}</a>"
     before, after = (mark + document.format(text).encode(codec) for text in (old, new))
     assert edited(path, before, "replace value of node //b with 'é日'") == after
@@ -257,6 +257,8 @@ def test_a_deep_document(path):
         ([os.devnull, "()"], {}, "regular file"),
         (["a.xml", "()", io.StringIO()], {}, "binary file"),
         (["a.xml", "()", "missing/out.xml"], {}, "cannot write missing/out.xml"),
+        ([io.BytesIO(b"<a/>"), "()"], {}, "by its path"),
+        (["a.xml", "()"], {"timeout": 1e-9}, "timeout"),
         (["a.xml", "()"], {"doc": "a"}, "doc"),
         (["a.xml", "()"], {"varaibles": {}}, "not an option"),
     ],

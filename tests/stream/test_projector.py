@@ -57,16 +57,18 @@ def test_a_dtd_narrows_the_search(tmp_path):
     assert "does not look inside: c, d, e" in explain_file(tmp_path / "a.xml", "//d")
 
 
-@pytest.mark.parametrize("padding", [0, 200_000], ids=["small", "many-blocks"])
+@pytest.mark.parametrize("padding", [0, 80_000], ids=["small", "many-blocks"])
 def test_a_document_that_breaks_its_dtd_gives_the_right_answer(tmp_path, padding):
     body = f"<a><b><d/></b><c>{'<e/>' * padding}<e><d/></e>{'<e/>' * padding}</c></a>"
     (tmp_path / "a.xml").write_text(DTD.format("<!ELEMENT e EMPTY>") + body)
     assert relxml.query_file(tmp_path / "a.xml", "count(//d)").one() == 2
+    with (tmp_path / "a.xml").open("rb") as file:
+        assert relxml.query_file(file, "count(//d)").one() == 2
 
 
 def test_skipped_parts_are_still_checked(tmp_path):
     (tmp_path / "a.xml").write_text(
-        f"<a><b/><c>{'<e/>' * 200_000}\n<e></f>{'<e/>' * 200_000}</c></a>"
+        f"<a><b/><c>{'<e/>' * 80_000}\n<e></f>{'<e/>' * 80_000}</c></a>"
     )
     with pytest.raises(relxml.DocumentError, match="line 2.*mismatched"):
         relxml.query_file(tmp_path / "a.xml", "/a/b")
