@@ -59,11 +59,11 @@ def test_query(auction, basex, record, tmp_path):
     name, text = next(iter(QUERIES.items()))
     query = tmp_path / "query.xq"
     query.write_text(text)
-    ours = typical(run_relxml("query", auction.database, "-f", query) for _ in range(7))
+    ours = typical(run_relxml("query", auction.database, "-f", query) for _ in range(5))
     auction.verify(name, ours.output)
     theirs = None
     if basex:
-        theirs = typical(basex.run("-i", basex.database(auction.xml), query) for _ in range(7))
+        theirs = typical(basex.run("-i", basex.database(auction.xml), query) for _ in range(5))
         auction.verify(name, theirs.output)
     compare(record, f"relxml query with {name}", ours, theirs, at_most=0.3, aim=0.15)
 

@@ -7,8 +7,8 @@ import relxml
 from bench.harness.auctions import copy_database, fresh
 from bench.harness.timing import median_seconds
 
-_SECONDS_FOR_A_QUERY = 1.0
-_MOST_ROUNDS = 9
+_SECONDS_FOR_A_QUERY = 0.6
+_MOST_ROUNDS = 15
 
 
 def time_query(db, text, measure=median_seconds, **options):
