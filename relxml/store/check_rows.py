@@ -3,37 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from relxml.model.chars import find_non_xml_char
-from relxml.model.node import (
-    ATTRIBUTE,
-    COMMENT,
-    DOCUMENT,
-    ELEMENT,
-    NAMESPACE,
-    PROCESSING_INSTRUCTION,
-)
+from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, NAMESPACE
 from relxml.model.qname import XML
-from relxml.store.guide import HEAD_KINDS
-from relxml.store.rows import ROW_COLUMNS, Row
 
 if TYPE_CHECKING:
     from relxml.store.view import View
 
-_PARENT_KINDS = (DOCUMENT, ELEMENT)
-_KINDS = (*_PARENT_KINDS, *HEAD_KINDS, COMMENT, PROCESSING_INSTRUCTION)
 _ROWS_AT_ONCE = 8192
-_WELL_TYPED = " AND ".join(
-    [f"typeof(s.{column}) = 'integer'" for column in ("size", "head", "level", "name", "up")]
-    + [f"typeof(s.{column}) IN ('integer', 'null')" for column in ("id", "text_id", "tail_id")]
-    + [f"typeof(s.{column}) <> 'blob'" for column in ("text", "tail")]
-)
+_IS_LEAF = "n.kind NOT IN ('element', 'document')"
+_FAULTS = {
+    "has a value of the wrong type": (
+        "typeof(s.size + s.head + s.level + s.up) <> 'integer' OR s.text >= x'' OR s.tail >= x'' "
+        "OR max(s.size, s.head, s.level, s.up, coalesce(s.id, 0)) >= ''"
+    ),
+    "has an unknown name": (
+        "n.id IS NULL OR n.kind NOT IN "
+        "('element', 'attribute', 'namespace', 'comment', 'processing-instruction', 'document')"
+    ),
+    "has an empty text node": f"s.tail = '' OR (s.text = '' AND NOT {_IS_LEAF})",
+    "lacks a plain value": f"(s.text IS NULL OR s.text_id IS NOT NULL) AND {_IS_LEAF}",
+    "is a leaf but has a size or a head": f"(s.size OR s.head) AND {_IS_LEAF}",
+    "cannot have a tail": "s.tail IS NOT NULL AND n.kind IN ('attribute', 'namespace', 'document')",
+    "has an id for a text node that is not there": (
+        "(s.text_id IS NOT NULL AND s.text IS NULL) OR (s.tail_id IS NOT NULL AND s.tail IS NULL)"
+    ),
+}
+"""What can be wrong with a row on its own. Such a row is left out of the walk."""
+_FAULT = " ".join(f"WHEN {test} THEN '{fault}'" for fault, test in _FAULTS.items())
 _PAGES = f"""
-SELECT p.document, {_WELL_TYPED}, s.rid + ((p.off - p.page) << :bits), {ROW_COLUMNS}
-FROM (SELECT * FROM pg_off WHERE off > :off ORDER BY off LIMIT :pages) p
+SELECT CASE {_FAULT} END, p.document, s.rid + ((p.off - p.page) << :bits), s.size, s.head, s.level,
+    s.name, coalesce(s.id, s.rid), s.up, coalesce(s.text, '') || coalesce(s.tail, '')
+FROM pg_off p
 CROSS JOIN page_slot s ON s.rid BETWEEN p.page << :bits AND ((p.page + 1) << :bits) - 1
+LEFT JOIN xml_name n ON n.id = s.name
+WHERE p.off IN (SELECT off FROM pg_off WHERE off > :off ORDER BY off LIMIT :pages)
 ORDER BY p.off, s.rid"""
 
 
@@ -44,31 +50,28 @@ class _Name(NamedTuple):
     prefix: str
 
 
-@dataclass(slots=True)
 class _Open:
-    """A row whose subtree is being walked."""
+    """An element or a document whose subtree is being walked."""
 
-    row: Row
-    path: int | None
-    scope: dict[str, str]
-    head_end: int
-    head: set[tuple[str, str, str]] = field(default_factory=set)
-    has_attributes: bool = False
-    has_children: bool = False
+    __slots__ = ("has_attributes", "head", "head_end", "id", "path", "row", "scope")
+
+    def __init__(self, row: Any, path: int | None, scope: dict[str, str]) -> None:
+        self.row = row
+        self.id = row[7]
+        self.path = path
+        self.scope = scope
+        self.head_end = row[2]
+        self.head: set[tuple[str, ...]] | None = None
+        self.has_attributes = False
 
 
 def row_problems(view: View) -> Iterator[str]:
     walk = _Walk(view)
     bits = view.geometry.bits
     bindings = {"bits": bits, "off": -1, "pages": max(1, _ROWS_AT_ONCE // view.geometry.rows)}
-    while found := view.fetch(_PAGES, bindings):
-        for values in found:
-            row = Row._make(values[2:])
-            if values[1]:
-                walk.visit(row, values[0])
-            else:
-                walk.report(row, "has a value of the wrong type")
-        bindings["off"] = row.pre >> bits
+    while rows := view.fetch(_PAGES, bindings):
+        walk.visit(rows)
+        bindings["off"] = rows[-1][2] >> bits
         yield from walk.problems
         walk.problems.clear()
     walk.close_to(0)
@@ -84,109 +87,97 @@ class _Walk:
         }
         self._open: list[_Open] = []
         self._last = -1
-        self._document: int | None = None
+        self._document = -1
         self._label = "no document"
         self._before_doctype = 0
         self.problems: list[str] = []
 
-    def report(self, row: Row, problem: str) -> None:
-        self.problems.append(f"in {self._label}, the row at pre {row.pre} {problem}")
+    def _report(self, pre: int, problem: str) -> None:
+        self.problems.append(f"in {self._label}, the row at pre {pre} {problem}")
 
-    def visit(self, row: Row, document: int) -> None:
-        self.close_to(max(0, row.level))
-        self._last = row.pre
-        name = self._names.get(row.name)
-        if row.level == 0:
-            self._begin_document(row)
-        if document != self._document:
-            self.report(row, "is on a page of another document")
-        if name is None or name.kind not in _KINDS:
-            self.report(row, f"has the unknown name {row.name}")
-        elif row.level != len(self._open) or (name.kind == DOCUMENT) != (row.level == 0):
-            self.report(row, f"cannot be on level {row.level}")
-        else:
-            self._check_texts(row, name.kind)
-            self._enter(row, name)
+    def visit(self, rows: list[Any]) -> None:
+        opened, names, paths, report = self._open, self._names, self._paths, self._report
+        has_bad_text = find_non_xml_char("".join([row[-1] for row in rows])) >= 0
+        for row in rows:
+            fault, document, pre, _, _, level, name_id, id, up, text = row
+            if fault:
+                report(pre, fault)
+                continue
+            if 0 <= level < len(opened):
+                self.close_to(level)
+            name = names[name_id]
+            if level != len(opened) or (name.kind == DOCUMENT) != (level == 0):
+                report(pre, f"cannot be on level {level}")
+            elif not level:
+                self._begin_document(pre, id)
+                opened.append(_Open(row, 0, {"xml": XML}))
+            else:
+                parent = opened[-1]
+                path = paths.get((parent.path, name_id))
+                if path is None and parent.path is not None:
+                    report(pre, "is on a path that the guide lacks")
+                if id - up != parent.id:
+                    report(pre, f"names {id - up} as its parent, not {parent.id}")
+                if name.kind == ELEMENT:
+                    opened.append(_Open(row, path, parent.scope))
+                elif name.kind in (ATTRIBUTE, NAMESPACE):
+                    self._add_to_head(parent, pre, name, text)
+                if level == 1 and self._before_doctype:
+                    self._pass_before_doctype(pre, name)
+            if document != self._document:
+                report(pre, "is on a page of another document")
+            if has_bad_text and find_non_xml_char(text) >= 0:
+                report(pre, "has a character that XML does not allow")
+            self._last = pre
 
-    def _begin_document(self, row: Row) -> None:
-        view = self._view
-        found = view.fetch(
-            "SELECT name, iif(doctype IS NULL, 0, doctype_position) FROM xml_document "
-            "WHERE node = ?",
-            (row.id,),
+    def _begin_document(self, pre: int, id: int) -> None:
+        found = self._view.fetch(
+            "SELECT name, iif(doctype IS NULL, 0, CAST(doctype_position AS INTEGER)) "
+            "FROM xml_document WHERE node = ?",
+            (id,),
         )
         name, self._before_doctype = found[0] if found else (None, 0)
         self._label = repr(name) if found else "no document"
-        if self._document is not None and row.id <= self._document:
-            self.report(row, "begins a document out of the order of loading")
-        self._document = row.id
         if not found:
-            self.report(row, "is on level 0 but not in xml_document")
-        if row.pre & view.geometry.mask:
-            self.report(row, "begins a document in the middle of a page")
+            self._report(pre, "is on level 0 but not in xml_document")
+        if id <= self._document:
+            self._report(pre, "begins a document out of the order of loading")
+        if pre & self._view.geometry.mask:
+            self._report(pre, "begins a document in the middle of a page")
+        self._document = id
 
-    def _check_texts(self, row: Row, kind: str) -> None:
-        text, tail = row.text, row.tail
-        if tail == "" or (text == "" and kind in _PARENT_KINDS):
-            self.report(row, "has an empty text node")
-        if kind not in _PARENT_KINDS and (text is None or row.text_id is not None):
-            self.report(row, "lacks a plain value")
-        if tail is not None and kind in (DOCUMENT, *HEAD_KINDS):
-            self.report(row, "cannot have a tail")
-        if (text is None and row.text_id is not None) or (tail is None and row.tail_id is not None):
-            self.report(row, "has an id for a text node that is not there")
-        if (text or tail) and find_non_xml_char(f"{text}{tail}") >= 0:
-            self.report(row, "has a character that XML does not allow")
-
-    def _enter(self, row: Row, name: _Name) -> None:
-        parent = self._open[-1] if self._open else None
-        path = self._paths.get((parent.path, row.name)) if parent else 0
-        if parent:
-            if path is None and parent.path is not None:
-                self.report(row, "is on a path that the guide lacks")
-            if row.parent != parent.row.id:
-                self.report(row, f"names {row.parent} as its parent, not {parent.row.id}")
-            if name.kind in HEAD_KINDS:
-                self._add_to_head(parent, row, name)
-            else:
-                self._add_child(parent, row, name)
-        if name.kind in _PARENT_KINDS:
-            self._open.append(_Open(row, path, parent.scope if parent else {"xml": XML}, row.pre))
-        elif row.size or row.head:
-            self.report(row, "is a leaf but has a size or a head")
-
-    def _add_to_head(self, owner: _Open, row: Row, name: _Name) -> None:
-        owner.head_end = row.pre
-        is_late = owner.has_children or (name.kind == NAMESPACE and owner.has_attributes)
-        if is_late or not owner.row.level:
-            self.report(row, "is an attribute or a declaration out of place")
+    def _add_to_head(self, owner: _Open, pre: int, name: _Name, value: str) -> None:
+        is_late = self._last != owner.head_end or (name.kind == NAMESPACE and owner.has_attributes)
+        if is_late or owner is self._open[0]:
+            self._report(pre, "is an attribute or a declaration out of place")
+        owner.head_end, owner.head = pre, owner.head or set()
         if name[:3] in owner.head:
-            self.report(row, f"repeats the {name.kind} {name.local!r}")
+            self._report(pre, f"repeats the {name.kind} {name.local!r}")
         owner.head.add(name[:3])
         if name.kind == NAMESPACE:
-            owner.scope = {**owner.scope, name.local: row.text or ""}
-        if name.kind == ATTRIBUTE:
-            owner.has_attributes = True
-            if name.uri != (owner.scope.get(name.prefix) if name.prefix else ""):
-                self.report(row, f"needs a declaration of the prefix {name.prefix!r}")
+            owner.scope = {**owner.scope, name.local: value}
+            return
+        owner.has_attributes = True
+        if name.uri != (owner.scope.get(name.prefix) if name.prefix else ""):
+            self._report(pre, f"needs a declaration of the prefix {name.prefix!r}")
 
-    def _add_child(self, parent: _Open, row: Row, name: _Name) -> None:
-        parent.has_children = True
-        if row.level == 1 and self._before_doctype:
-            self._before_doctype -= 1
-            if name.kind == ELEMENT:
-                self._before_doctype = 0
-                self.report(row, "is an element before the document type declaration")
+    def _pass_before_doctype(self, pre: int, name: _Name) -> None:
+        self._before_doctype -= 1
+        if name.kind == ELEMENT:
+            self._before_doctype = 0
+            self._report(pre, "is an element before the document type declaration")
 
-    def close_to(self, level: int) -> None:
-        while len(self._open) > level:
-            closed = self._open.pop()
-            row, name = closed.row, self._names[closed.row.name]
-            if row.size != self._last - row.pre:
-                self.report(row, f"has the size {row.size}, not {self._last - row.pre}")
-            if row.head != closed.head_end - row.pre:
-                self.report(row, f"has the head {row.head}, not {closed.head_end - row.pre}")
+    def close_to(self, depth: int) -> None:
+        opened = self._open
+        while len(opened) > depth:
+            closed = opened.pop()
+            _, _, pre, size, head, level, name_id, _, _, _ = closed.row
+            name = self._names[name_id]
+            if size != self._last - pre:
+                self._report(pre, f"has the size {size}, not {self._last - pre}")
+            if head != closed.head_end - pre:
+                self._report(pre, f"has the head {head}, not {closed.head_end - pre}")
             if name.uri != closed.scope.get(name.prefix, ""):
-                self.report(row, f"needs a declaration of the prefix {name.prefix!r}")
-            if not row.level and self._before_doctype:
-                self.report(row, "has fewer children than its doctype_position")
+                self._report(pre, f"needs a declaration of the prefix {name.prefix!r}")
+            if not level and self._before_doctype:
+                self._report(pre, "has fewer children than its doctype_position")

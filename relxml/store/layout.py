@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import repeat
+from operator import sub
 
 from relxml.errors import StorageError
 
@@ -48,6 +50,7 @@ class Layout:
         self.version = version
         self.runs = runs
         self._firsts = [run[0] for run in runs]
+        self._shifts_before = [0, *[run[2] for run in runs]]
         self._physical = sorted((first - shift, last - shift, shift) for first, last, shift in runs)
         self._physical_firsts = [run[0] for run in self._physical]
 
@@ -68,7 +71,8 @@ class Layout:
     def rids(self, pres: Sequence[int]) -> Sequence[int]:
         shift = self.shift(min(pres), max(pres))
         if shift is None:
-            return list(map(self.rid, pres))
+            indexes = map(bisect_right, repeat(self._firsts), pres)
+            return list(map(sub, pres, map(self._shifts_before.__getitem__, indexes)))
         return [pre - shift for pre in pres] if shift else pres
 
     def pre(self, rid: int) -> int | None:

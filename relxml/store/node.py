@@ -100,7 +100,7 @@ class StoredNode(Node):
         )
 
     def __hash__(self) -> int:
-        return self.node_id
+        return self.row.node_id(self.side) if self.side else self.row.id << 2
 
     def __repr__(self) -> str:
         return f"<stored {self.kind} {self.name or ''} at {self.row.pre}>"

@@ -266,7 +266,8 @@ class Writer:
                 ((path.id, path.parent and path.parent.id, path.name) for path in paths),
             )
         self.execute(
-            "UPDATE xml_state SET next_page = ?, next_id = ?, commit_number = ?, layout_version = ?",
+            "UPDATE xml_state "
+            "SET next_page = ?, next_id = ?, commit_number = ?, layout_version = ?",
             (self.next_page, self.next_id, number, state.layout_version),
         )
 

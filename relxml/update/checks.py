@@ -45,10 +45,10 @@ def _repeated(members: Sequence[_Member]) -> _Member | None:
 
 def check_limits(primitives: Primitives, limits: Limits) -> None:
     """Refuse to store what could not be loaded."""
-    texts = [entry[-1] for entry in (*primitives.values, *primitives.attributes)]
-    texts += [entry[-1] for entry in primitives.declarations]
+    texts = [value for _, value in primitives.values]
+    texts += [value for _, _, value in (*primitives.attributes, *primitives.declarations)]
     texts += {name.uri for _, name in primitives.renames}
-    additions = [*primitives.inserts, *primitives.replacements]
+    additions: list[Any] = [*primitives.inserts, *primitives.replacements]
     contents: dict[int, Any] = {id(entry[-1]): entry[-1] for entry in additions}
     depths = {key: _depth(content, texts) for key, content in contents.items()}
     if max(map(len, texts), default=0) > limits.text_size:
@@ -57,11 +57,10 @@ def check_limits(primitives: Primitives, limits: Limits) -> None:
         joined = "".join(texts[start : start + _TEXTS_AT_ONCE])
         if (index := find_non_xml_char(joined)) >= 0:
             raise QueryError("FOCH0001", f"XML does not allow the character {joined[index]!r}")
-    for entry in additions:
-        if isinstance(target := entry[0], StoredNode):
-            depth = target.row.level + depths[id(entry[-1])]
-            if depth > limits.depth and depth - _is_beside(*entry) > limits.depth:
-                raise limits.exceeded("depth", "the nesting of elements after the update")
+    room = limits.depth - max(depths.values(), default=0)
+    for entry in [e for e in additions if e[0].__class__ is StoredNode and e[0].row.level > room]:
+        if entry[0].row.level - _is_beside(*entry) + depths[id(entry[-1])] > limits.depth:
+            raise limits.exceeded("depth", "the nesting of elements after the update")
 
 
 def _is_beside(target: StoredNode, position: Any, _content: Any = None) -> bool:

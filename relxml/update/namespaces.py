@@ -22,13 +22,13 @@ from relxml.update.primitives import Primitives
 _NO_BINDINGS: Mapping[str, str] = {}
 
 
-def _may_have_bindings(node: Any) -> bool:
+def may_have_bindings(node: Any) -> bool:
     navigator = node.navigator
-    return navigator is None or bool(navigator.has_namespaces)
+    return navigator is None or bool(navigator.guide.has_namespaces)
 
 
 def _bindings_of(node: Node) -> Mapping[str, str]:
-    if node.kind == ELEMENT and _may_have_bindings(node):
+    if node.kind == ELEMENT and may_have_bindings(node):
         return node.in_scope_namespaces()
     return _NO_BINDINGS
 
@@ -104,7 +104,7 @@ class NamespaceFixer:
     def _fitted(self, content: Content, target: Node, is_inside: bool) -> Content:
         """`content` with the declarations that it needs inside, or else beside, `target`."""
         scope = _NO_BINDINGS
-        if (self._added or _may_have_bindings(target)) and any(e[0] == ELEMENT for e in content):
+        if (self._added or may_have_bindings(target)) and any(e[0] == ELEMENT for e in content):
             scope = self._scope_after(target) if is_inside else self._scope_around(target)
         if not scope and not _declares(content):
             return content

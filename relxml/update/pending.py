@@ -20,7 +20,7 @@ from relxml.store.edits import Content, Edits, Located, Position
 from relxml.store.node import StoredNode
 from relxml.store.rows import Row
 from relxml.update.checks import check_attribute_names, check_compatibility, check_limits
-from relxml.update.namespaces import NamespaceFixer, is_new_binding
+from relxml.update.namespaces import NamespaceFixer, is_new_binding, may_have_bindings
 from relxml.update.primitives import Primitives, target_of
 
 if TYPE_CHECKING:
@@ -71,10 +71,11 @@ class PendingUpdates:
         self._asked.values.append((target, value))
 
     def rename(self, target: Node, name: QName) -> None:
-        if target.kind == ELEMENT:
-            self._bind(target, name)
-        else:
-            self._bind_for_attribute(target, name)
+        if name.uri or may_have_bindings(target):
+            if target.kind == ELEMENT:
+                self._bind(target, name)
+            else:
+                self._bind_for_attribute(target, name)
         self._asked.renames.append((target, name))
 
     def _bind_for_attribute(self, attribute: Node, name: QName) -> None:

@@ -44,7 +44,7 @@ def sound(paged):
         (slot("name = 999", "a"), "unknown name"),
         (renamed("a", "c"), "the guide lacks"),
         (renamed("j", "k"), "repeats the attribute"),
-        (renamed("end", "k"), "out of place"),
+        (slot(f"{row('k')}, text_id = NULL", "end"), "out of place"),
         (slot("text = ''", "a"), "empty text node"),
         (slot("text = char(1)", "a"), "XML does not allow"),
         (slot("text = CAST(x'ff' AS TEXT)", "a"), "not valid UTF-8"),

@@ -1,5 +1,7 @@
 """What updates do to the rows and the pages, and what they leave alone."""
 
+from functools import partial
+
 import pytest
 
 import relxml
@@ -10,6 +12,12 @@ ORDER = "SELECT page FROM pg_off ORDER BY off"
 
 def flat(count):
     return f"<r>{''.join(f'<e>{n}</e>' for n in range(count))}</r>"
+
+
+def tick(ticks):
+    """Notes that SQLite has taken a few more steps, and lets it go on."""
+    ticks.append(1)
+    return False
 
 
 @pytest.fixture
@@ -91,18 +99,28 @@ def test_many_inserts_at_one_spot_keep_their_order_and_few_runs(wide, sql, place
     assert list(wide.query("$t/n/xs:integer(.)", variables={"t": target})) == list(range(10_000))
 
 
-def test_the_statements_do_not_grow_with_the_targets():
-    update = """delete nodes //text(), for $e at $n in /r/e
-        return (rename node $e as 'f', insert nodes ($n, <n/>) before $e)"""
-    counts = []
-    for size in (20, 200):
+@pytest.mark.parametrize(
+    "update",
+    [
+        "insert node <n/> after $e",
+        "delete node $e",
+        "rename node $e as 'n'",
+        "insert node 1 into /r",
+    ],
+)
+def test_an_update_of_one_node_does_the_same_work_at_any_size(update):
+    steps = []
+    for size in (300, 12_000):
         with relxml.connect(":memory:") as db:
             db.loads(flat(size), "d")
-            statements = []
-            db._file.tracer = statements.append
-            db.update(update)
-            counts.append(len(statements))
-    assert counts[0] == counts[1]
+            target = db.query("/r/e[100]").one()
+            session = db._file.take()
+            ticks = []
+            session.connection.set_progress_handler(partial(tick, ticks), 10, id=update)
+            db._file.give_back(session)
+            db.update(update, variables={"e": target})
+            steps.append(len(ticks))
+    assert 0 < steps[1] <= 1.2 * steps[0]
 
 
 def test_depth_costs_no_recursion(paged):

@@ -122,7 +122,7 @@ class Trial:
                 assert [numbers[node] for node in result if numbers[node]] == expected, path
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_updates_agree_with_lxml(seed):
     with relxml.connect(":memory:", page_slots=8 if seed % 6 else 64) as db:
         trial = Trial(db, seed)

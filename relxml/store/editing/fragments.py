@@ -153,7 +153,7 @@ def text_node_id(unused_row_id: int) -> int:
 def ids_needed(edits: Edits) -> int:
     """At least as many ids as applying `edits` takes."""
     count = len(edits.values) + 2 * (len(edits.attributes) + len(edits.declarations))
-    for *_, content in (*edits.inserts, *edits.replacements):
+    for content in [entry[2] for entry in edits.inserts] + [new for _, new in edits.replacements]:
         count += 1 + len(content)
         count += sum(len(event[2]) + len(event[3]) for event in content if event[0] == ELEMENT)
     return count

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice, repeat
 from typing import TYPE_CHECKING
 
 from relxml.store import subtrees
-from relxml.store.editing.fragments import NAME, PARENT
+from relxml.store.editing.fragments import NAME, PARENT, Fragment
 from relxml.store.editing.planning import Plan
-from relxml.store.guide import GuidePath, index_key, paths_below
+from relxml.store.guide import LEVEL_BITS, GuidePath, index_key, paths_below
 from relxml.store.rows import Row
 
 if TYPE_CHECKING:
     from relxml.store.view import View
+
+_ROWS_PER_PATH = 32
+"""With this many rows for each path that they could be on, they are taken to be on all."""
 
 
 def extend_guide(view: View, plan: Plan) -> None:
@@ -23,13 +26,22 @@ def extend_guide(view: View, plan: Plan) -> None:
     paths = _Paths(view, plan)
     if plan.renames:
         paths.add_renamed()
-    known = paths.of({splice.parent for splice in plan.splices})
-    extend = view.guide.extend
-    for fragment, start in dict.fromkeys((s.fragment, known[s.parent]) for s in plan.splices):
-        found: list[GuidePath] = []
-        for row in fragment.rows:
-            parent = found[row[PARENT]] if row[PARENT] >= 0 else start
-            found.append(parent.children.get(row[NAME]) or extend(parent, row[NAME]))
+    fragments: dict[int, list[Fragment]] = defaultdict(list)
+    for splice in plan.splices:
+        fragments[splice.parent].append(splice.fragment)
+    for start, parents in paths.grouped(plan.neighbours.fetch(fragments)):
+        for fragment in dict.fromkeys([new for row in parents for new in fragments[row.id]]):
+            found: list[GuidePath] = []
+            for row in fragment.rows:
+                parent = found[row[PARENT]] if row[PARENT] >= 0 else start
+                found.append(parent.children.get(row[NAME]) or view.guide.extend(parent, row[NAME]))
+
+
+def _by_key(rows: Iterable[Row]) -> dict[int, list[Row]]:
+    groups: dict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        groups[row.name << LEVEL_BITS | row.level].append(row)
+    return groups
 
 
 class _Paths:
@@ -58,7 +70,26 @@ class _Paths:
         index = bisect_right(self._starts, row.pre)
         return index > 0 and row.pre <= self._renamed[index - 1].end
 
-    def of(self, ids: Collection[int]) -> dict[int, GuidePath]:
+    def grouped(self, rows: list[Row]) -> Iterator[tuple[GuidePath, list[Row]]]:
+        """Paths, each with the rows that may be on it."""
+        if not self._starts:
+            groups, rows = _by_key(rows), []
+            for key, group in groups.items():
+                if candidates := self._all_if_few(key, len(group)):
+                    yield from zip(candidates, repeat(group))
+                else:
+                    rows += group
+        known = self._exactly({row.id for row in rows})
+        on_path: dict[GuidePath, list[Row]] = defaultdict(list)
+        for row in rows:
+            on_path[known[row.id]].append(row)
+        yield from on_path.items()
+
+    def _all_if_few(self, key: int, rows: int) -> list[GuidePath]:
+        candidates = self._guide.paths_by_key[key]
+        return candidates.copy() if (len(candidates) - 1) * _ROWS_PER_PATH <= rows else []
+
+    def _exactly(self, ids: Collection[int]) -> dict[int, GuidePath]:
         """Paths by id, among them those of these rows."""
         guide, known = self._guide, self._known
         unknown: dict[int, Row] = {}
@@ -79,34 +110,41 @@ class _Paths:
         return known
 
     def add_renamed(self) -> None:
-        guide = self._guide
-        known = self.of({row.parent for row in self._renamed})
-        groups: dict[tuple[GuidePath, int, int], list[Row]] = defaultdict(list)
+        guide, renames = self._guide, self._renames
+        groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
         for row in self._renamed:
-            groups[known[row.parent], row.name, self._renames[row.id]].append(row)
-        estimate = self._view.geometry.estimate_rows
-        for (parent, old_name, new_name), rows in groups.items():
-            source, target = parent.children[old_name], guide.extend(parent, new_name)
-            nesting = [row for row in rows if row.id in self._nesting]
-            plain = [row for row in rows if row.size and row.id not in self._nesting]
-            # Copying more paths than there are rows would let renames double the guide at will.
-            most = estimate(sum(row.size for row in plain))
-            if plain and next(islice(paths_below([source]), most, None), None) is None:
-                self._copy(source, target)
-                plain = []
-            self._read(nesting + plain, target)
+            groups[row.name << LEVEL_BITS | row.level, renames[row.id]].append(row)
+        unplaced: list[Row] = []
+        for (key, name), rows in groups.items():
+            sources = [] if self._nesting else self._all_if_few(key, len(rows))
+            if not sources or not self._copy(sources, name, rows):
+                unplaced += rows
+        known = self._exactly({row.parent for row in unplaced})
+        placed: dict[tuple[GuidePath, int, int], list[Row]] = defaultdict(list)
+        for row in unplaced:
+            placed[known[row.parent], row.name, renames[row.id]].append(row)
+        for (parent, old_name, name), rows in placed.items():
+            is_flat = self._nesting.isdisjoint(row.id for row in rows)
+            if not is_flat or not self._copy([parent.children[old_name]], name, rows):
+                self._read(rows, guide.extend(parent, name))
 
-    def _copy(self, source: GuidePath, target: GuidePath) -> None:
-        waiting = [(source, target)]
+    def _copy(self, sources: list[GuidePath], name: int, rows: list[Row]) -> bool:
+        """Copy the guide below `sources` to the new name of `rows`, unless reading them is less.
+
+        Copying more paths than there are rows would let renames double the guide at will.
+        """
+        extend = self._guide.extend
+        most = self._view.geometry.estimate_rows(sum([row.size for row in rows])) + len(rows)
+        if next(islice(paths_below(sources), most, None), None):
+            return False
+        waiting = [(source, extend(source.parent, name)) for source in sources]
         while waiting:
             source, target = waiting.pop()
-            for name, child in source.children.items():
-                waiting.append((child, self._guide.extend(target, name)))
+            waiting += [(child, extend(target, key)) for key, child in source.children.items()]
+        return True
 
     def _read(self, roots: Sequence[Row], target: GuidePath) -> None:
         """Add the paths of the rows below `roots`, all of which now have the path `target`."""
-        if not roots:
-            return
         chain = [target]
         columns = "s.level, s.name, coalesce(s.id, s.rid)"
         lows, highs = [row.pre for row in roots], [row.end for row in roots]

@@ -93,7 +93,7 @@ class Plan:
             if name is not latest or row.name != old_name:
                 latest, old_name = name, row.name
                 new_name = guide.name_id(guide.kinds[old_name], name)
-            if new_name != old_name and keeps(row.pre):
+            if new_name != old_name and (not self.removal.lows or keeps(row.pre)):
                 self.renames[row.id] = new_name
 
     def _plan_declarations(self) -> None:
