@@ -38,6 +38,8 @@ class Session:
     def __init__(self, connection: apsw.Connection) -> None:
         self.connection = connection
         interruption.enable(connection)
+        # Otherwise SQLite compiles a statement with a bound LIMIT again each time that it runs.
+        connection.config(apsw.SQLITE_DBCONFIG_ENABLE_QPSG, 1)
         self.forget()
 
     def forget(self) -> None:
