@@ -12,15 +12,13 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from functools import singledispatchmethod
 
-from relxml.model.node import ANY_NODE
 from relxml.model.types import AtomicType, SequenceType
 from relxml.stream import builtins
 from relxml.stream.builtins import NOTHING, Reach, Reference, need, step
+from relxml.stream.paths import follow
 from relxml.stream.projector import ANY_ELEMENT, CannotTell, Level, Place, Projector
 from relxml.syntax import ast
 from relxml.syntax.walk import children
-
-_DOWNWARD = ("child", "descendant", "descendant-or-self", "attribute", "self")
 
 
 def infer(programs: Iterable[ast.Program]) -> Projector:
@@ -132,30 +130,11 @@ class Inference:
 
     @_value.register
     def _step(self, expression: ast.Step, focus: Reach) -> Reach:
-        return self._steps([expression], focus)
+        return follow([expression], focus, self.value)
 
     @_value.register
     def _path(self, expression: ast.Path, focus: Reach) -> Reach:
-        return self._steps([expression.start, *expression.steps], focus)
-
-    def _steps(self, steps: list[ast.Expr], focus: Reach) -> Reach:
-        """Nodes that a path merely passes on its way down are kept only as ancestors."""
-        anywhere_below = False
-        for current, following in zip(steps, [*steps[1:], None], strict=True):
-            if not isinstance(current, ast.Step):
-                if not _leads_down(current):
-                    need(focus, Level.NODE)
-                focus = self.value(current, focus)
-            elif _is_double_slash(current) and _is_child_step(following):
-                anywhere_below = True
-            elif _is_double_slash(current) and _leads_down(following):
-                focus |= step(focus, "descendant", ANY_ELEMENT)
-            else:
-                axis = "descendant" if anywhere_below else current.axis
-                focus, anywhere_below = step(focus, axis, current.test.filter), False
-                if current.predicates or axis not in _DOWNWARD:
-                    self._union(current.predicates, need(focus, Level.NODE))
-        return need(focus, Level.NODE)
+        return follow([expression.start, *expression.steps], focus, self.value)
 
     @_value.register
     def _filter(self, expression: ast.Filter, focus: Reach) -> Reach:
@@ -321,26 +300,6 @@ def _converted(value: Reach, declared: SequenceType | None) -> Reach:
         need(value, Level.SUBTREE)
         return NOTHING
     return value
-
-
-def _is_double_slash(step: ast.Step) -> bool:
-    return (step.axis, step.test.filter) == ("descendant-or-self", ANY_NODE) and not step.predicates
-
-
-def _is_child_step(expression: ast.Expr | None) -> bool:
-    return isinstance(expression, ast.Step) and expression.axis == "child"
-
-
-def _leads_down(expression: ast.Tree | None) -> bool:
-    """Whether `expression` starts by stepping down, as `(a | b/c)` does, and so gives nothing
-    for a context node below which nothing is kept."""
-    if isinstance(expression, ast.Step):
-        return expression.axis in ("child", "descendant", "attribute")
-    if isinstance(expression, ast.Path):
-        return _leads_down(expression.start)
-    if isinstance(expression, ast.SetOperation | ast.SequenceExpr):
-        return all(map(_leads_down, children(expression)))
-    return False
 
 
 def _may_change_default_namespace(rename: ast.Rename, elements: Reach) -> bool:

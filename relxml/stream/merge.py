@@ -11,8 +11,9 @@ from collections.abc import Iterable
 
 from relxml.errors import DocumentError
 from relxml.stream.changes import Change, Surroundings
-from relxml.stream.rendering import CDATA_SECTION, Renderer, reads_as, tag_name
+from relxml.stream.rendering import Renderer, tag_name
 from relxml.stream.splicer import Splicer
+from relxml.stream.written import CDATA_SECTION, reads_as
 from relxml.xmlio.dtd import Dtd
 
 _MARKUP = re.compile(
@@ -32,7 +33,7 @@ class Merge:
         output lacks those changes."""
         self._splicer = splicer
         self._renderer = renderer
-        self._dtd = dtd
+        self._entities = dtd.entities
         self._open: list[tuple[Change, bytes | None]] = []
         """The elements around the cursor that change at their end, with their new names."""
 
@@ -76,7 +77,7 @@ class Merge:
     def _start_tag(self, change: Change, written: bytes) -> bytes:
         if change.tag is None:
             return written
-        return self._renderer.start_tag(written, change.tag, self._dtd.defaults)
+        return self._renderer.start_tag(written, change.tag)
 
     def _empty_element(self, change: Change, written: bytes) -> bytes:
         tag = self._start_tag(change, written)
@@ -90,7 +91,9 @@ class Merge:
         splicer.write(change.first)
         if change.value is not None:
             size = change.close - splicer.position
-            if size <= _COMPARED_CONTENT and reads_as(splicer.peek(size), change.value):
+            if size <= _COMPARED_CONTENT and reads_as(
+                splicer.peek(size), change.value, self._entities
+            ):
                 splicer.copy(size)
             else:
                 splicer.skip(size)
@@ -126,7 +129,7 @@ class Merge:
         splicer.write(change.before)
         if change.replacement is not None:
             splicer.replace(written, change.replacement)
-        elif change.value is not None and not reads_as(written, change.value):
+        elif change.value is not None and not reads_as(written, change.value, self._entities):
             splicer.replace(written, self._renderer.characters(change.value))
         else:
             splicer.copy(len(written))
@@ -134,7 +137,7 @@ class Merge:
 
     def _reference_to_markup(self, text: bytes) -> int | None:
         """Where in `text` an entity ends the text node with markup of its own."""
-        entities = self._dtd.entities
+        entities = self._entities
         if entities.has_markup:
             outside_sections = CDATA_SECTION.sub(lambda found: bytes(len(found[0])), text)
             for found in _REFERENCE.finditer(outside_sections):

@@ -130,7 +130,8 @@ class _Round:
         self.in_the_way: set[int] = set()
         self._workspace = workspace
         self._progress = options.progress
-        self._renderer = Renderer(workspace.facts.encoding, workspace.facts.line_end)
+        facts = workspace.facts
+        self._renderer = Renderer(facts.encoding, facts.line_end, facts.dtd)
         self._changes = ChangeSet(workspace, self._renderer)
         self._spooled: SpooledUpdates | None = None
 

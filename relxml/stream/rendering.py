@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from pyexpat import ExpatError, ParserCreate
 
 from relxml.errors import QueryError
 from relxml.model.node import Event
 from relxml.store.edits import Content
 from relxml.stream.changes import Attribute, Tag
+from relxml.stream.written import reads_as
+from relxml.xmlio.dtd import Dtd
 from relxml.xmlio.encoding import Encoding
 from relxml.xmlio.serialize.escape import character_reference, escape_attribute, escape_text
 from relxml.xmlio.serialize.markup import MarkupWriter
 
-CDATA_SECTION = re.compile(rb"<!\[CDATA\[.*?]]>", re.DOTALL)
 _NAME = re.compile(rb"</?([^\s/>]+)")
 _ATTRIBUTE = re.compile(rb"""(\s+)([^\s=]+)(\s*=\s*)(["'])(.*?)\4""", re.DOTALL)
 
@@ -26,7 +26,7 @@ def declaration_name(prefix: str) -> str:
 class Renderer(MarkupWriter):
     """Gives UTF-8 that holds only characters which the file's encoding has."""
 
-    def __init__(self, encoding: Encoding, line_end: bytes) -> None:
+    def __init__(self, encoding: Encoding, line_end: bytes, dtd: Dtd) -> None:
         super().__init__(
             lambda text: self._with_references(escape_text(text)),
             lambda text: self._with_references(escape_attribute(text)),
@@ -34,6 +34,7 @@ class Renderer(MarkupWriter):
         self._encoding = encoding
         self._has_all = encoding.codec.startswith("utf-")
         self._line_end = line_end
+        self._dtd = dtd
         self._latest: tuple[Content, bytes] = (), b""
 
     def content(self, content: Content) -> bytes:
@@ -45,11 +46,9 @@ class Renderer(MarkupWriter):
     def characters(self, text: str) -> bytes:
         return self._encoded(self.text(text))
 
-    def start_tag(
-        self, written: bytes, tag: Tag, defaults: Mapping[str, Mapping[str, str]]
-    ) -> bytes:
+    def start_tag(self, written: bytes, tag: Tag) -> bytes:
         """The start tag `written` with the changes of `tag`, and all else as it was."""
-        name = tag_name(written)
+        name, defaults = tag_name(written), self._dtd.defaults
         pieces = [b"<", self._encoded(tag.name) if tag.name else name]
         position, quote = 1 + len(name), b'"'
         if not (tag.attributes or tag.added or defaults):
@@ -70,7 +69,7 @@ class Renderer(MarkupWriter):
         space, _, equals, quote, old_value = old.groups()
         pieces = []
         for name, value in successors:
-            keep = value is None or reads_as(old_value, value, quote)
+            keep = value is None or reads_as(old_value, value, self._dtd.entities, quote)
             text = old_value if keep else self._value(value or "", quote)
             pieces += [space, self._encoded(name), equals, quote, text, quote]
         return pieces
@@ -129,21 +128,3 @@ def _made_explicit(
         for old_name, successors in changed.items()
         for name, value in successors
     ]
-
-
-def reads_as(written: bytes, value: str, quote: bytes = b"") -> bool:
-    """Whether content, or an attribute value between `quote`s, is just `value` when parsed."""
-    if not re.search(rb"[&<\r\n\t]", written):
-        return written == value.encode()
-    if b"<" in CDATA_SECTION.sub(b"", written):
-        return False
-    parsed: list[str] = []
-    parser = ParserCreate()
-    parser.StartElementHandler = lambda _, attributes: parsed.extend(attributes.values())
-    parser.CharacterDataHandler = parsed.append
-    try:
-        document = b"<a a=" + quote + written + quote + b"/>" if quote else b"<a>%b</a>" % written
-        parser.Parse(document, True)
-    except ExpatError:
-        return False
-    return "".join(parsed) == value

@@ -170,12 +170,16 @@ def test_the_output_may_be_a_binary_file(path):
         "replace value of node //b with 'A'",
         "replace value of node //b/text() with 'A'",
         "replace value of node //@k with 'A'",
+        "for $n in (//d, //@e) return replace value of node $n with normalize-space($n)",
         "rename node //b as 'b'",
         "replace node //c with <c/>",
     ],
 )
 def test_an_edit_that_changes_nothing_does_not_touch_the_file(path, update):
-    path.write_text("<a k='&#65;'><b><![CDATA[A]]></b><c/></a>")
+    path.write_text(
+        "<!DOCTYPE a [<!ENTITY u '&#252;'><!ENTITY m 'M&u;&#37;&amp;'>]>"
+        "<a k='&#65;'><b><![CDATA[A]]></b><c/><d e='&m;'>&m;</d></a>"
+    )
     before = path.stat()
     assert relxml.edit_file(path, update) is False
     assert (path.stat().st_ino, path.stat().st_mtime_ns) == (before.st_ino, before.st_mtime_ns)

@@ -141,7 +141,9 @@ class Document:
 
 def random_path(generator):
     choose = generator.choice
-    path = choose(["/*/", "//", "/*//"]) + choose([*TESTS, "(a | b/c)", "(b/.., @k)"])
+    path = choose(["/*/", "//", "/*//"]) + choose(
+        [*TESTS, "(a | b/c)", "(b/.., @k)", "(a, c)[last()]"]
+    )
     for _ in range(choose([0, 0, 1, 1, 2])):
         path += choose(["", "", f"[{choose(PREDICATES)}]"])
         path += choose(["/", "/", "//"]) + choose(AXES) + choose(TESTS)

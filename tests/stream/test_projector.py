@@ -26,6 +26,7 @@ def needs(path, statement, **options):
         ("/a/b[c = 1]/name()", {"/a/b": NODE, "/a/b/c": ALL}),
         ("count(//b/..)", {"//b": NODE}),
         ("count(//(b | c/d))", {"/b": NODE, "//*/b": NODE, "/c/d": NODE, "//*/c/d": NODE}),
+        ("count(/a//(b, c)[@k])", dict.fromkeys(["/a/b", "/a/c", "/a//*/b", "/a//*/c"], NODE)),
         ("count(//@id)", {"//*": NODE}),
         ("count(/a/b/following-sibling::c)", {"/a/b": NODE, "/a/c": NODE}),
         ("count(/a/b/preceding::c)", {"/a/b": NODE, "//c": NODE}),
