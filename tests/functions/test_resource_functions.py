@@ -53,6 +53,7 @@ def run(tmp_path):
         ("unparsed-text('latin.txt', 'iso-8859-1'), unparsed-text('wide.txt')", '"café", "é"'),
         ("unparsed-text('latin.txt')", "FOUT1190"),
         ("json-doc('latin.txt')", "FOUT1200"),
+        ("load-xquery-module(0)", "FOQM0006"),
         ("unparsed-text('latin.txt', 'utf-8')", "FOUT1190"),
         ("unparsed-text('latin.txt', 'base64')", "FOUT1190"),
         ("unparsed-text('null.txt')", "FOUT1190"),

@@ -1,5 +1,8 @@
 """Every version of a map or an array keeps its content, whatever is made from it later."""
 
+import random
+
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -13,8 +16,10 @@ def pick(versions, choice):
     return versions[choice % len(versions)]
 
 
-@given(st.lists(st.tuples(_VERSION, st.booleans(), st.integers(0, 40)), min_size=60, max_size=200))
-def test_maps_behave_as_copied_dicts(steps):
+@pytest.mark.parametrize("seed", range(20))
+def test_maps_behave_as_copied_dicts(seed):
+    draw = random.Random(seed).randrange
+    steps = [(-1 if draw(4) else draw(1000), draw(2), draw(41)) for _ in range(200)]
     start = {key: (key,) for key in range(20)}
     versions = [(Map(start.items()), start)]
     for number, (choice, adding, key) in enumerate(steps):

@@ -79,7 +79,7 @@ def test_long_sequences_are_not_built(evaluate, query, expected):
     "query",
     [
         f"every $i in {HUGE} satisfies $i > 0",
-        f"count(for $i in {HUGE} return $i)",
+        f"count(for $i in {HUGE} return $i + 1)",
         f"{HUGE}[. < 0]",
         f"{HUGE} ! ()",
         f"{HUGE} < 0.5",
@@ -142,6 +142,11 @@ def test_sequence_size(query):
         pytest.raises(relxml.LimitError, match="sequence_size = 1000"),
     ):
         len(db.query(query, optimize=False))
+
+
+def test_too_long_a_sequence_has_an_error_code(evaluate):
+    assert evaluate(f"string-join({HUGE})") == "XPDY0130"
+    assert evaluate("codepoints-to-string(65 to 9999999999)") == "FOCH0001"
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,8 @@
 
 import pytest
 
+import relxml
+
 
 @pytest.mark.parametrize(
     ("query", "expected"),
@@ -133,3 +135,8 @@ def test_sequence_types(evaluate, query, expected):
 )
 def test_maps_and_arrays(evaluate, query, expected):
     assert evaluate(query) == expected
+
+
+def test_put_refuses_a_node_before_it_looks_at_the_uri(db):
+    with pytest.raises(relxml.QueryError, match="FOUP0001"):
+        db.update("put(comment { 'c' }, error())")

@@ -55,6 +55,8 @@ INDENTATION_CASES = [
 
 HTML_CASES = [
     ("<html><BR/><p/></html>", HTML, "<!DOCTYPE html><html><BR><p></p></html>"),
+    ("<script a='&amp;'>&amp;<p b='&amp;'>&lt;</p></script>", HTML,
+     '<script a="&amp;">&<p b="&"><</p></script>'),
     ("<html><wbr/></html>", {**HTML, "version": "4.01"}, "<html><wbr></wbr></html>"),
     ("<head><meta charset='x'/><title/></head>", HTML,
      '<head><meta http-equiv="Content-Type" content="text/html; charset=UTF-8">'
