@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from relxml.errors import QueryError
+from relxml.model.allocation import without_collections
 from relxml.model.items import EMPTY, Value
 from relxml.model.matching import describe_item
 from relxml.model.memory import Document
@@ -95,6 +96,7 @@ def new_content(static: StaticContext, value: Value) -> list[Any]:
     return content.finish()
 
 
+@without_collections()
 def _child_events(nodes: list[Node], code: str, rule: str) -> list[Event]:
     events: list[Event] = []
     for node in nodes:
@@ -240,6 +242,7 @@ def _copy_modify(compiler: Compiler, expr: ast.CopyModify) -> Evaluator:
     return evaluate
 
 
+@without_collections()
 def _copy(static: StaticContext, value: Value) -> Node:
     if len(value) != 1 or not isinstance(value[0], Node):
         found = describe_item(value[0]) if len(value) == 1 else f"{len(value)} items"

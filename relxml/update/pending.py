@@ -14,6 +14,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
 from relxml.limits import Limits
+from relxml.model.allocation import without_collections
 from relxml.model.node import ATTRIBUTE, ELEMENT, Node
 from relxml.model.qname import QName
 from relxml.store.edits import Content, Edits, Located, Position
@@ -108,6 +109,7 @@ class PendingUpdates:
         check_attribute_names(primitives)
         return primitives
 
+    @without_collections()
     def edits(self) -> Edits:
         """The checked changes to stored nodes.
 

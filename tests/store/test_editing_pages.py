@@ -123,6 +123,14 @@ def test_an_update_of_one_node_does_the_same_work_at_any_size(update):
     assert 0 < steps[1] <= 1.2 * steps[0]
 
 
+def test_page_numbers_may_grow_very_large(paged, sql):
+    sql(f"UPDATE xml_state SET next_page = {1 << 50}")
+    paged.loads(flat(20), "d")
+    paged.update("insert nodes (1 to 20) ! <n/> into //e[3], delete nodes //e[position() > 5]")
+    assert paged.query("count(//n), sum(//e)").serialize() == "20 10"
+    assert paged.check() == []
+
+
 def test_depth_costs_no_recursion(paged):
     depth = 3000
     paged.loads(f"{'<a>' * depth}x{'</a>' * depth}", "d")

@@ -11,6 +11,7 @@ from functools import partial
 from itertools import chain, repeat
 from typing import Any
 
+from relxml.model.allocation import without_collections
 from relxml.model.markup_element import MarkupElement
 from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, TEXT, Event, Node
 from relxml.runtime import updating
@@ -23,6 +24,7 @@ from relxml.store.columns import Nodes
 from relxml.syntax import ast
 
 
+@without_collections()
 def in_bulk(expr: ast.Expr, batch: Batch, operands: list[Column]) -> Column | None:
     """`expr` given the values of its operands, or `None` if they have no form as columns."""
     setting = batch.setting

@@ -133,7 +133,8 @@ class Pages:
         writer, bits, mask = self._writer, self._geometry.bits, self._geometry.mask
         if self._moved_from:
             self._move_offs()
-        writer.execute_many("INSERT INTO pg_off VALUES (?, ?, ?)", self._added)
+        if self._added:
+            writer.execute_many("INSERT INTO pg_off VALUES (?, ?, ?)", self._added)
         runs = self._runs + [(off, off, off - page) for page, off, _ in self._added]
         dead = writer.view.column("SELECT first >> ? FROM pg_dead", (bits,))
         merged = set(_merged(sorted(runs), dead))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from relxml.model.allocation import without_collections
 from relxml.store import scans
 from relxml.store.editing import deletion, doctypes
 from relxml.store.editing.extents import Extents, new_extents
@@ -33,6 +34,7 @@ INSERT INTO page_slot (rid, size, head, level, name, up, id, tail_id, tail, text
 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"""
 
 
+@without_collections()
 def apply(writer: Writer, edits: Edits) -> None:
     """Change the rows as `edits` say. New nodes take their ids from `writer.next_id` on."""
     view = writer.view
