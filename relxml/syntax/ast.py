@@ -10,6 +10,7 @@ changed once it is checked; `syntax.walk` builds altered copies.
 from __future__ import annotations
 
 from typing import Literal as OneOf
+from typing import TypeVar, dataclass_transform
 
 from relxml.model.fields import with_fields
 from relxml.model.items import Item
@@ -18,8 +19,13 @@ from relxml.model.qname import QName
 from relxml.model.types import ItemType, NodeTest, SequenceType
 from relxml.syntax.static_context import StaticContext
 
-node = with_fields
-"""Marks a class of the tree. Its instances compare by identity."""
+_Class = TypeVar("_Class", bound=type)
+
+
+@dataclass_transform(eq_default=False)
+def node(cls: _Class) -> _Class:
+    """Marks a class of the tree. Its instances compare by identity."""
+    return with_fields(cls)
 
 
 class Tree:
