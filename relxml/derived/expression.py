@@ -19,7 +19,7 @@ from relxml.xmlio.file_access import FileAccess
 
 _NO_FILES = FileAccess(None)
 _NODES = ast.Variable(QName("", "nodes"), is_global=True)
-_SETTINGS = {
+_SETTINGS: dict[str, object] = {
     "base_uri": None,
     "construction_preserve": False,
     "decimal_formats": {},

@@ -16,7 +16,7 @@ from relxml.model.types import AtomicType
 from relxml.runtime.functions import registry
 from relxml.syntax import ast
 from relxml.syntax.walk import bound_variables, children
-from relxml.txn.function_reads import Reads, may_be_node, reads_of
+from relxml.txn.function_reads import Reads, looks_elsewhere, may_be_node, reads_of
 
 _ELSEWHERE = (
     "it reads across the whole document, so one change could affect every row; use .. or "
@@ -211,7 +211,7 @@ class ReadGraph:
             return self._function_item(expr, focus)
         if local in _UNSTABLE:
             raise Refusal(f"the value of {expr.name}() changes while the documents do not")
-        if reads in (Reads.DOCUMENT, Reads.FETCH, Reads.DATABASE) and local not in _INHERITED:
+        if looks_elsewhere(expr.name) and reads is not Reads.ROOT and local not in _INHERITED:
             raise Refusal(f"{expr.name}() reads beyond the row, its ancestors and what they hold")
         arguments = [self.visit(each, focus) for each in expr.arguments if each is not None]
         builtin = registry.lookup(expr.name, len(arguments))

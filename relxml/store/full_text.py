@@ -6,6 +6,7 @@ only a built-in tokenizer. The folding is part of the file's format.
 
 from __future__ import annotations
 
+import json
 import re
 import unicodedata
 from typing import TYPE_CHECKING, Final
@@ -35,6 +36,12 @@ _QUOTES = str.maketrans("\u201c\u201d\u201e", '"""')
 
 def table_name(number: int) -> str:
     return f"xml_text_{number}"
+
+
+def indexed_paths(view: View) -> list[tuple[str, dict[str, str]]]:
+    """The path of each index, and the namespaces that it is read with."""
+    entries = view.fetch("SELECT name, definition FROM xml_derived WHERE kind = ?", (KIND,))
+    return [(path, json.loads(text)["namespaces"]) for path, text in entries]
 
 
 def folded(text: str) -> str:

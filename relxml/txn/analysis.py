@@ -53,6 +53,7 @@ class LockPlan(NamedTuple):
     reads_everything: bool
     leaves_subtrees: bool
     """Whether it may read anything that is not at or below the nodes that it is given."""
+    searches: bool
 
 
 def plan_locks(program: ast.Program) -> LockPlan:
@@ -63,7 +64,7 @@ class _Analysis(PathAnalysis):
     def __init__(self, program: ast.Program) -> None:
         super().__init__()
         self.program = program
-        self.reads_everything = self.fetches = False
+        self.reads_everything = self.fetches = self.searches = False
         self.targets = NOWHERE
         self.initial_focus = at(CONTEXT)
         self.bindings: dict[ast.Variable, Origins] = {}
@@ -89,8 +90,10 @@ class _Analysis(PathAnalysis):
         failure = [Template(each, EXISTENCE) for each in follow(owners, ATTRIBUTE, ANY_NODE)]
         self._remove_unused_observations(program, [*templates, *failure])
         lifts = any(template.origin.lift != "self" for template in self.templates)
-        leaves_subtrees = lifts or self.fetches or self.reads_everything
-        return LockPlan(program, templates, failure, self.reads_everything, leaves_subtrees)
+        leaves_subtrees = lifts or self.fetches or self.searches or self.reads_everything
+        return LockPlan(
+            program, templates, failure, self.reads_everything, leaves_subtrees, self.searches
+        )
 
     def _remove_unused_observations(self, program: ast.Program, templates: list[Template]) -> None:
         used = {each.origin.source for each in templates}
@@ -303,6 +306,7 @@ class _Analysis(PathAnalysis):
                 self.lock(scope.focus, CONTENT)
         self.reads_everything |= reads is Reads.DATABASE
         self.fetches |= reads is Reads.FETCH
+        self.searches |= reads is Reads.SEARCH
         if reads is Reads.DOCUMENT:
             self.lock(roots(origins), CONTENT)
         known = {Reads.SELECTION: origins, Reads.ROOT: roots(origins), Reads.FETCH: at(FETCHED)}

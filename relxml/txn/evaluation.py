@@ -71,6 +71,10 @@ def evaluate(statement: Statement, request: Request, view: View) -> Outcome:
     else:
         reads, locks = _reads(run, request, view)
         locks += reads.locks(templates)
+        if plan.searches:
+            from relxml.txn.searches import search_locks
+
+            locks += search_locks(view)
     return Outcome(effects, error, Claim([*locks, *writes.locks], writes.facts), writes)
 
 

@@ -26,6 +26,8 @@ class Reads(Enum):
     """Anything in the documents that hold the arguments or the context item."""
     FETCH = auto()
     """It asks for stored documents by name, and may return them."""
+    SEARCH = auto()
+    """The elements in the text indexes."""
     DATABASE = auto()
 
 
@@ -43,12 +45,14 @@ _FUNCTIONS: Final = {
     }.items()
     for name in names.split()
 }
-_LOOKS_ELSEWHERE: Final = (Reads.ROOT, Reads.DOCUMENT, Reads.FETCH, Reads.DATABASE)
+_LOOKS_ELSEWHERE: Final = (Reads.ROOT, Reads.DOCUMENT, Reads.FETCH, Reads.SEARCH, Reads.DATABASE)
 
 
 def reads_of(name: QName) -> Reads:
     if name.uri == qname.FN:
         return _FUNCTIONS.get(name.local, Reads.CONTENT)
+    if name == QName(qname.FT, "search"):
+        return Reads.SEARCH
     return (
         Reads.CONTENT
         if name.uri in (qname.XS, qname.MATH, qname.MAP, qname.ARRAY)

@@ -21,6 +21,8 @@ Pattern: TypeAlias = tuple[Step, ...]
 DATABASE: Final = -(1 << 62)
 """The id of the imaginary parent of all stored documents."""
 DATABASE_LABEL: Final[Label] = ("database", "", "")
+INDEXES_LABEL: Final[Label] = ("text-indexes", "", "")
+"""An imaginary child of the database, which stands for the list of its text indexes."""
 TEXT_LABEL: Final[Label] = (TEXT, "", "")
 
 DOWNWARD_AXES: Final = frozenset({"child", "attribute", "self", "descendant", "descendant-or-self"})

@@ -7,14 +7,13 @@ from relxml.store.view import View
 from relxml.txn.claims import (
     ANYTHING,
     CONTENT,
-    MARKUP_BELOW,
     READ_EVERYTHING,
     WRITE_EVERYTHING,
     Claim,
     Fact,
     Lock,
 )
-from relxml.txn.patterns import DATABASE, DATABASE_LABEL, document_step
+from relxml.txn.patterns import DATABASE, DATABASE_LABEL, INDEXES_LABEL, document_step
 
 
 def claim_for_document(view: View, name: str) -> Claim:
@@ -26,8 +25,8 @@ def claim_for_document(view: View, name: str) -> Claim:
 
 
 def claim_for_derived(_: View) -> Claim:
-    """No document changes, so only a read of the whole database, such as `ft:search`, waits."""
-    return Claim([], [Fact((DATABASE,), (DATABASE_LABEL,), MARKUP_BELOW)])
+    """No document changes, so only `ft:search` and a read of the whole database wait."""
+    return Claim([], [Fact((DATABASE,), (DATABASE_LABEL, INDEXES_LABEL), ANYTHING)])
 
 
 def claim_for_everything(_: View) -> Claim:

@@ -113,7 +113,7 @@ def test_refusals(texts, path, cause):
 
 @pytest.fixture
 def notes(db):
-    db.loads("<r><p id='a'>tea</p><p id='b'>coffee</p></r>", "d")
+    db.loads("<r><p id='a'>tea</p><p id='b'>coffee</p><q>juice</q></r>", "d")
     db.create_text_index("//p")
     return db
 
@@ -140,7 +140,14 @@ def test_a_transaction_finds_its_own_writes_and_nobody_else_does(notes):
 
 @pytest.mark.parametrize(
     "update",
-    ["insert node <p>juice</p> into /r", "replace value of node //p[@id = 'b'] with 'juice'"],
+    [
+        "insert node <p>juice</p> into /r",
+        "insert node <div><p>juice</p></div> into /r/q",
+        "replace value of node //p[@id = 'b'] with 'juice'",
+        "insert node <b> juice</b> into //p[@id = 'b']",
+        "rename node /r/q as 'p'",
+        "delete node /r/p[1]",
+    ],
 )
 def test_a_search_and_a_write_that_would_change_it_wait_for_each_other(notes, update):
     for first, second in (["ft:search('juice')", update], [update, "ft:search('juice')"]):
@@ -151,6 +158,52 @@ def test_a_search_and_a_write_that_would_change_it_wait_for_each_other(notes, up
         holder.rollback()
         waiter.execute(second)
         waiter.rollback()
+
+
+def test_a_write_beside_the_indexed_elements_does_not_wait(notes):
+    with notes.transaction() as searcher, notes.transaction(timeout=0.01) as writer:
+        assert search(searcher, "tea") == ["a"]
+        writer.update("replace value of node /r/q with 'tea'")
+
+
+def test_what_is_read_from_the_found_elements_is_locked_too(notes):
+    with notes.transaction() as searcher, notes.transaction(timeout=0.01) as writer:
+        assert searcher.query("ft:search('tea')/../q/string()").one() == "juice"
+        with pytest.raises(relxml.LockTimeout):
+            writer.update("replace value of node /r/q with 'milk'")
+
+
+@pytest.mark.parametrize(
+    "path, update",
+    [
+        ("/r[@open]/p", "insert node attribute open { 1 } into /r"),
+        ("/r/p[../q = 'milk']", "replace value of node /r/q with 'milk'"),
+        ("/r/*[1]", "insert node <z/> as first into /r"),
+        ("doc('d')/s/p", "rename node /r as 's'"),
+        ("//z | /r/(y | q)", "delete node /r/q"),
+    ],
+)
+def test_what_decides_the_elements_of_an_index_is_locked(notes, path, update):
+    notes.drop_text_index("//p")
+    notes.create_text_index(path)
+    with notes.transaction() as searcher, notes.transaction(timeout=0.01) as writer:
+        search(searcher, "nothing")
+        with pytest.raises(relxml.LockTimeout):
+            writer.update(update)
+
+
+def test_a_search_holds_off_loads_and_changes_to_the_indexes(tmp_path):
+    with relxml.connect(tmp_path / "d.db", timeout=0.05) as db:
+        db.create_text_index("//p")
+        with db.transaction() as searcher:
+            assert search(searcher, "tea") == []
+            for change in (
+                lambda: db.loads("<p>tea</p>", "d"),
+                lambda: db.create_text_index("//q"),
+                lambda: db.drop_text_index("//p"),
+            ):
+                with pytest.raises(relxml.LockTimeout):
+                    change()
 
 
 def test_check_compares_the_index_with_a_fresh_one(notes):
