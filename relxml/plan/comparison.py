@@ -62,7 +62,7 @@ def _route_of(key: ast.Expr, subject: ast.Variable) -> tuple[Route | None, bool]
         key = key.base
     route: Route = ()
     if isinstance(key, Descend):
-        key, route = key.base, key.route
+        route, key = key.route, key.base
     if isinstance(key, ast.VariableRef):
         return route if key.variable is subject else None, as_text
     return route if isinstance(key, ast.ContextItem) and subject is FOCUS else None, as_text

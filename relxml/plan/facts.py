@@ -96,7 +96,7 @@ class FactFinder:
             if getattr(self._callee(tree), "focus", False):
                 return _FOCUS_FUNCTIONS.get(tree.name.local, frozenset({FOCUS}))
         elif isinstance(tree, ast.GroupBy):
-            return frozenset(entry[0] for entry in (*tree.keys, *tree.others))
+            return frozenset([key[0] for key in tree.keys] + [before for before, _ in tree.others])
         elif isinstance(tree, ast.ContextItem | ast.Root):
             return frozenset({ROOT if isinstance(tree, ast.Root) else FOCUS})
         return frozenset()

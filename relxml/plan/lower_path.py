@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from relxml.plan.planner import Planner
 
 _DOWNWARD = ("child", "descendant", "attribute")
+_MOST_STEPS = 100
+"""A chain of operators is evaluated by recursion, so a longer path stays as it is."""
 
 
 def rewrite(expr: ast.Path | ast.Step | ast.Filter, planner: Planner) -> ast.Expr:
@@ -31,6 +33,8 @@ def rewrite(expr: ast.Path | ast.Step | ast.Filter, planner: Planner) -> ast.Exp
         return _filtered(planner.plan(base), predicates[::-1], planner)
     if isinstance(expr, ast.Step):
         return _step(ast.ContextItem(), expr, planner) if is_exact(expr.test) else expr
+    if len(expr.steps) > _MOST_STEPS:
+        return expr
     base, steps = planner.plan(expr.start), expr.steps
     for step in without_double_slashes(steps, planner.is_positional):
         is_axis = isinstance(step, ast.Step) and is_exact(step.test)
@@ -52,9 +56,11 @@ def _bare_step(base: ast.Expr, step: ast.Step, backwards: bool) -> ast.Expr:
         return Along(base, axis, test, backwards)
     route: Route = ((axis, test),)
     if isinstance(base, Along) and (base.axis, base.test.kind) == ("descendant-or-self", ELEMENT):
-        base, route = base.base, ((base.axis, base.test), *route)
+        route = ((base.axis, base.test), *route)
+        base = base.base
     if isinstance(base, Descend):
-        base, route = base.base, base.route + route
+        route = base.route + route
+        base = base.base
     return Descend(base, route)
 
 

@@ -49,7 +49,7 @@ def template_of(expr: ast.ElementConstructor, outer: Mapping[str, str]) -> Templ
                 return None
             template.content.append(nested)
             continue
-        members = list(part.members) if isinstance(part, ast.SequenceExpr) else [part]
+        members: list[Any] = list(part.members) if isinstance(part, ast.SequenceExpr) else [part]
         while members and isinstance(members[0], ast.AttributeConstructor) and not template.content:
             if not _add_attribute(template, members.pop(0), names):
                 return None

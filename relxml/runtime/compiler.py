@@ -51,7 +51,7 @@ _HANDLER_MODULES = (
 
 _OPTIMIZED = frozenset(
     {ast.Path, ast.Step, ast.Filter, ast.SetOperation, ast.SimpleMap, ast.Flwor, ast.Quantified}
-    | {ast.ElementConstructor}
+    | {ast.ElementConstructor, ast.Call}
 )
 
 _evaluators: _Table = {}

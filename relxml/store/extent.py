@@ -86,8 +86,14 @@ class Extent(Nodes):
         inside = [index for index, (at, pre) in pairs if at >= 0 and pre <= self.highs[at]]
         return rows.take(inside, self.target.paths)
 
+    def _is_at_hand(self) -> bool:
+        """Whether the nodes have been read, or are so few that reading them answers best."""
+        if self.is_read or not self.lows:
+            return True
+        return self.highs[-1] - self.lows[0] < self.navigator.geometry.slots // 4
+
     def __len__(self) -> int:
-        if self.is_read:
+        if self._is_at_hand():
             return len(self.pres)
         if self._count is None:
             keys = Selection(self.target.keys)
@@ -95,13 +101,13 @@ class Extent(Nodes):
         return self._count
 
     def __bool__(self) -> bool:
-        if self.is_read or self._count is not None:
+        if self._is_at_hand() or self._count is not None:
             return len(self) > 0
         return bool(self.end(last=False))
 
     def end(self, last: bool) -> Nodes:
         """The first node or the last, if there is any."""
-        if self.is_read:
+        if self._is_at_hand():
             return self.take(range(len(self))[-1:] if last else range(len(self))[:1])
         view, keys = self.navigator, Selection(self.target.keys)
         step = 16
@@ -179,7 +185,8 @@ def descend(nodes: Nodes, route: Route) -> Nodes:
     """The nodes that `route` leads to from any of `nodes`, in as few steps as the guide allows."""
     view = nodes.navigator
     if isinstance(nodes, Extent) and nodes.origin is not None and not nodes.is_read:
-        nodes, route = nodes.origin, nodes.route + route
+        route = nodes.route + route
+        nodes = nodes.origin
     if nodes.sides is not None:
         nodes = nodes.where([not side for side in nodes.sides])
     while True:

@@ -52,7 +52,7 @@ class Selection(NamedTuple):
 ALL_ROWS = Selection()
 
 
-def integers(values: Iterable[int]) -> apsw.carray:
+def integers(values: Iterable[int]) -> Any:
     """Integers, of which there must be at least one, as a value for `carray(?)`."""
     return apsw.carray(array("q", values))
 

@@ -64,7 +64,7 @@ class Session:
 
     def read_layout(self, version: int) -> None:
         runs = self.connection.execute("SELECT first, last, shift FROM pg_run ORDER BY first")
-        self.layout = Layout(version, runs.fetchall())
+        self.layout = Layout(version, list(runs))
 
     def _read_guide(self) -> None:
         guide = self.guide

@@ -54,8 +54,8 @@ class Shredder:
         if branch[None].level >= self._limits.depth:
             raise self._limits.exceeded("depth", f"the nesting of elements in {self._label}")
         path = self._extend(branch, ELEMENT, split_name(raw))
-        entry = branch[raw] = ({None: path}, {}, path.level, path.name)
-        return entry
+        branch[raw] = ({None: path}, {}, path.level, path.name)
+        return branch[raw]  # type: ignore[no-any-return]
 
     def _check_size(self, size: int) -> None:
         if size > self._limits.text_size:

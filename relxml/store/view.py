@@ -272,8 +272,10 @@ class View:
         pres = sorted(pre for pre in map(self.layout.pre, rids) if pre is not None)
         return Nodes(self, pres, paths=frozenset(self.guide.paths[:1]))
 
-    def document_rows(self, pres: Iterable[int]) -> list[Row]:
+    def document_rows(self, pres: Sequence[int]) -> list[Row]:
         """The row of the document that each position lies in."""
+        if not pres:
+            return []
         ids = self.column(
             "SELECT p.document FROM carray(?) c CROSS JOIN pg_off p ON p.off = c.value",
             (scans.integers([pre >> self.geometry.bits for pre in pres]),),

@@ -16,7 +16,7 @@ def to_lxml(node: Node) -> Any:
     if node.kind == COMMENT:
         return etree.Comment(node.string_value())
     if node.kind == PROCESSING_INSTRUCTION:
-        return etree.ProcessingInstruction(str(node.name), node.string_value() or None)
+        return etree.ProcessingInstruction(str(node.name), node.string_value())
     if node.kind not in (ELEMENT, DOCUMENT):
         return node.string_value()
     parser = etree.XMLParser(huge_tree=True, collect_ids=False)

@@ -227,8 +227,29 @@ class Queries:
             lambda: f"(({self.nodes(scope, inner)}) ! ({self.any([*scope, '.'], inner)}))",
             lambda: f"(if ({self.condition(scope, inner)}) then {self.any(scope, inner)} else ())",
             lambda: f"(try {{ {self.any(scope, inner)} }} catch * {{ 'caught' }})",
+            lambda: self.mapping(scope, inner),
+            lambda: (
+                f"(switch (({self.near(scope)})[1]) case '1' case '2' return "
+                f"{self.any(scope, 0)} case () return 0 default return {self.any(scope, 0)})"
+            ),
+            lambda: (
+                f"(typeswitch ({self.near(scope)}) case $c as element(c) return $c/@k "
+                f"case attribute()+ return {self.any(scope, 0)} default $d return count($d))"
+            ),
             lambda: f"local:below({self.nodes(scope, inner)})",
         )
+
+    def mapping(self, scope, depth):
+        source, variable = self.nodes(scope, depth), self.variable()
+        scope = [variable]
+        name, collation, body = self.pick(
+            [
+                ("for-each", "", self.near(scope)),
+                ("filter", "", f"{self.near(scope)} = {self.literal()}"),
+                ("sort", "(), ", self.near(scope)),
+            ]
+        )
+        return f"{name}({source}, {collation}function({variable}) {{ {body} }})"
 
     def change(self, scope, depth):
         target = scope[-1]

@@ -86,7 +86,7 @@ class Below(LazyColumn):
         view, (lows, highs, indexes) = self.nodes.navigator, self._spans
         counts = scans.count(view, ranges.choose(view, self.target.keys, lows, highs), lows, highs)
         count_of = dict(zip(taken(self.contexts.all_owners(), indexes), counts, strict=True))
-        return list(map(count_of.get, range(self.size), repeat(0)))  # type: ignore[arg-type]
+        return list(map(count_of.get, range(self.size), repeat(0)))
 
     def present(self) -> list[bool]:
         if not self.is_open or self._is_sparse():

@@ -13,6 +13,7 @@ from relxml.model.items import Untyped
 from relxml.model.numerics import parse_double
 from relxml.model.types import AtomicType
 from relxml.plan.operators import LAST, POSITION
+from relxml.runtime.batch import scalar
 from relxml.runtime.batch.atoms import Atoms, as_stored, atomized, doubles
 from relxml.runtime.batch.columns import Column, Constant, Flags, Retreat, taken
 from relxml.runtime.batch.engine import evaluate, handles, pieces, test
@@ -45,10 +46,10 @@ def _call(expr: ast.Call, batch: Batch) -> Column:
     arguments = [argument for argument in expr.arguments if argument is not None]
     name, declaration = expr.name, expr.declaration
     if len(arguments) < len(expr.arguments):
-        return _scalar().for_each_tuple(expr, batch)
+        return scalar.for_each_tuple(expr, batch)
     if declaration is not None:
         if not batch.setting.optimizer.can_inline(declaration):
-            return _scalar().strict(expr, batch)  # type: ignore[no-any-return]
+            return scalar.strict(expr, batch)
         return inlined(declaration, [evaluate(each, batch) for each in arguments], batch)
     if name.uri == qname.FN:
         if not arguments and name.local in ("position", "last"):
@@ -57,16 +58,14 @@ def _call(expr: ast.Call, batch: Batch) -> Column:
             arguments = [_FOCUS]
         if len(arguments) == 1 and name.local in _special:
             return _special[name.local](arguments[0], batch)
+    if batch.setting.optimizer.maps_over_items(expr):
+        from relxml.runtime.batch.higher_order import apply_to_items
+
+        return apply_to_items(expr, batch)
     builtin = registry.lookup(name, len(arguments))
     if builtin is None or builtin.focus or builtin.updating:
-        return _scalar().strict(expr, batch)  # type: ignore[no-any-return]
+        return scalar.strict(expr, batch)
     return _builtin(builtin, expr.namespaces, [evaluate(each, batch) for each in arguments], batch)
-
-
-def _scalar() -> Any:
-    from relxml.runtime.batch import scalar
-
-    return scalar
 
 
 def inlined(function: ast.FunctionDeclaration, arguments: list[Column], batch: Batch) -> Column:
@@ -207,7 +206,7 @@ def _name(function: str, argument: ast.Expr, batch: Batch) -> Column:
     names, keys = nodes.navigator.guide.names, nodes.index_keys()
     name_of = {key: names[key >> LEVEL_BITS] for key in set(keys)}
     text_of = {key: n.lexical if function == "name" else n.local for key, n in name_of.items()}
-    return Column.of_each(Atoms(column, str).with_values(taken(text_of, keys), str).optional(""))  # type: ignore[arg-type]
+    return Column.of_each(Atoms(column, str).with_values(taken(text_of, keys), str).optional(""))
 
 
 _special.update({name: partial(_name, name) for name in ("name", "local-name")})

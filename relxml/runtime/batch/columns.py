@@ -96,7 +96,7 @@ class Column:
     def counts(self) -> list[int]:
         if self.owners is None:
             return [1] * self.size
-        return list(map(Counter(self.owners).get, range(self.size), repeat(0)))  # type: ignore[arg-type]
+        return list(map(Counter(self.owners).get, range(self.size), repeat(0)))
 
     def present(self) -> list[bool]:
         """For each tuple, whether it has any item."""
@@ -114,7 +114,7 @@ class Column:
         if self.owners is None:
             return list(zip(self.items, strict=True))
         items, bounds = tuple(self.items), self.bounds()
-        return taken(items, map(slice, bounds, bounds[1:]))  # type: ignore[arg-type]
+        return taken(items, map(slice, bounds, bounds[1:]))
 
     def select(self, indexes: Sequence[int]) -> Column:
         """The values of the tuples at `indexes`."""

@@ -9,7 +9,7 @@ from typing import Any
 from relxml.model.atomic import ATOMIC_CLASSES
 from relxml.model.items import Value
 from relxml.model.markup_element import MarkupElement
-from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, END, NAMESPACE, TEXT, Node
+from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, END, NAMESPACE, TEXT, Event, Node
 from relxml.model.qname import QName
 from relxml.plan.templates import Template
 from relxml.runtime.batch.atoms import Atoms, as_stored
@@ -157,6 +157,6 @@ def _written(node: Node, scope: _Scope) -> str:
     events = list(node.events())
     if any(prefix and not uri for each in events if each[0] == ELEMENT for prefix, uri in each[3]):
         raise _NotChildren  # Markup cannot say that a prefix is out of scope.
-    around = (ELEMENT, QName(scope.get("", ""), "a"), [], list(scope.items()))
+    around: Event = (ELEMENT, QName(scope.get("", ""), "a"), [], list(scope.items()))
     text = "".join(MarkupWriter().pieces([around, *events, (END,)]))
     return text[text.index(">") + 1 : -len("</a>")]

@@ -27,6 +27,7 @@ _HANDLER_MODULES = (
     "operators",
     "positions",
     "node_sets",
+    "choices",
     "scalar",
 )
 """Imported in this order, and only until the class in hand has a handler."""
@@ -142,7 +143,7 @@ def _hoisted(expr: ast.Expr, batch: Batch) -> Column | None:
     )
     outer.setting, outer.constants, outer.depths = batch.setting, batch.constants, batch.depths
     place_of = dict(zip(distinct, range(len(distinct)), strict=True))
-    return evaluate(expr, outer).select(taken(place_of, indexes))  # type: ignore[arg-type]
+    return evaluate(expr, outer).select(taken(place_of, indexes))
 
 
 def remembered(

@@ -27,6 +27,8 @@ _DEEPEST_CALL = 8
 
 
 def entry_for(compiler: Compiler, optimizer: Optimizer, expr: ast.Expr) -> Entry | None:
+    if isinstance(expr, ast.Call) and not optimizer.maps_over_items(expr):
+        return None
     if isinstance(expr, ast.Flwor):
         loops = sum(isinstance(clause, ast.For) for clause in expr.clauses)
         if not loops or len(expr.clauses) > _MOST_CLAUSES:
@@ -195,6 +197,8 @@ def _leader(expr: Any) -> ast.Variable | None:
         expr = loops[0].source
     elif isinstance(expr, ast.Quantified | ast.SimpleMap):
         expr = expr.source if isinstance(expr, ast.Quantified) else expr.left
+    elif isinstance(expr, ast.Call) and expr.arguments[1:]:
+        expr = expr.arguments[0]
     if isinstance(expr, ast.Path | ast.Filter):
         return _leader(expr.start if isinstance(expr, ast.Path) else expr.base)
     if isinstance(expr, ast.VariableRef):

@@ -62,7 +62,7 @@ class Keys:
         if (as_doubles, least) not in self._tables:
             key_of = _extremes(self.atoms.as_doubles() if as_doubles else self.atoms, least)
             order = sorted(key_of, key=key_of.__getitem__)
-            self._tables[as_doubles, least] = taken(key_of, order), order  # type: ignore[arg-type]
+            self._tables[as_doubles, least] = taken(key_of, order), order
         return self._tables[as_doubles, least]  # type: ignore[no-any-return]
 
 
@@ -147,7 +147,7 @@ def _equal(keys: Keys, wanted: Column, as_doubles: bool) -> Column:
     table = keys.hashed(as_doubles)
     matches: Sequence[Sequence[int]]
     if wanted.has_at_most_one():
-        matches = list(map(table.get, Atoms(wanted, None).optional(), repeat(())))  # type: ignore[arg-type]
+        matches = list(map(table.get, Atoms(wanted, None).optional(), repeat(())))
     else:
         each = wanted.values()
         matches = [sorted({i for key in value for i in table.get(key, ())}) for value in each]

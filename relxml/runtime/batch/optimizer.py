@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from relxml.model import qname
 from relxml.model.collation import Collation, resolve_collation
 from relxml.model.fields import replace
 from relxml.model.types import AtomicType
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from relxml.runtime.program import CompiledProgram
 
 _Answer = TypeVar("_Answer")
+_MAPPINGS = (("for-each", 2), ("filter", 2), ("sort", 3))
 
 
 class Closure:
@@ -91,6 +93,21 @@ class Optimizer(Planner):
             return self.facts(function.body).variables.isdisjoint(FOCUS_PARTS)
 
         return self._once(function, decide)
+
+    def maps_over_items(self, call: ast.Call) -> bool:
+        """Whether `call` is `for-each`, `filter` or `sort` with a function that can be inlined."""
+        arguments = call.arguments
+        if call.name.uri != qname.FN or (call.name.local, len(arguments)) not in _MAPPINGS:
+            return False
+        function = arguments[-1]
+        if not isinstance(function, ast.InlineFunction) or None in arguments or function.updating:
+            return False
+        if not all(
+            isinstance(each, ast.SequenceExpr) and not each.members for each in arguments[1:-1]
+        ):
+            return False  # It names a collation.
+        has_focus = not self.facts(function.body).variables.isdisjoint(FOCUS_PARTS)
+        return len(function.parameters) == 1 and not has_focus
 
     def gives_only_atomics(self, expr: ast.Expr) -> bool:
         if isinstance(expr, ast.Call) and expr.declaration is None and None not in expr.arguments:

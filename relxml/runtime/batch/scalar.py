@@ -33,6 +33,7 @@ def for_each_tuple(expr: ast.Expr, batch: Batch) -> Column:
     ast.MapConstructor,
     ast.SquareArray,
     ast.CurlyArray,
+    ast.Lookup,
     ast.DynamicCall,
     ast.DocumentConstructor,
 )
@@ -102,4 +103,5 @@ def _call(
     elif position or last:
         context.item = True  # Only the position or the size is read.
     context.position, context.size = position[0] if position else 1, last[0] if last else 1
-    return closure.evaluate(context)
+    value: Value = closure.evaluate(context)
+    return value
