@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import lru_cache, partial
 from operator import call as call_with
 from typing import Any, TypeAlias
 
@@ -27,6 +27,7 @@ Invoker: TypeAlias = Callable[[Context, Sequence[Value]], Value]
 
 _BOOLEAN = SequenceType(AtomicType("boolean"))
 _CONSTRUCTOR_PARAMETERS = [SequenceType(AtomicType("anyAtomicType"), "?")]
+_NUMBERED_ARGUMENTS = 20
 _TAKE_ANY_RANGE = frozenset(
     {"avg", "boolean", "count", "data", "empty", "exactly-one", "exists", "filter", "fold-left"}
     | {"fold-right", "for-each", "for-each-pair", "head", "max", "min", "not", "one-or-more"}
@@ -77,13 +78,17 @@ def _with_static(function: Callable[..., Any], static: StaticContext) -> Callabl
     return lambda context, *arguments: function(context, static, *arguments)
 
 
-@cache
+@lru_cache(maxsize=1024)
 def _adapters(
     builtin: Builtin, arity: int
 ) -> tuple[list[Callable[[Value], Any]], Callable[[Any], Value], list[int]]:
     """What unpacks each argument, what packs the result, and which arguments need a size check."""
     types = builtin.parameter_types(arity)
-    unpackers = [_unpacker(t, f"argument {n} of {builtin.name}") for n, t in enumerate(types, 1)]
+    numbered = enumerate(types[:_NUMBERED_ARGUMENTS], 1)
+    unpackers = [_unpacker(each, f"argument {n} of {builtin.name}") for n, each in numbered]
+    if arity > _NUMBERED_ARGUMENTS:
+        later = _unpacker(types[-1], f"an argument of {builtin.name}")
+        unpackers += [later] * (arity - _NUMBERED_ARGUMENTS)
     lazy = builtin.name.uri == qname.FN and builtin.name.local in _TAKE_ANY_RANGE
     unbounded = [i for i, each in enumerate(types) if each.occurrence in ("*", "+") and not lazy]
     return unpackers, _packer(builtin.result_type), unbounded

@@ -11,6 +11,7 @@ from relxml.model.atomize import atomize
 from relxml.model.compare import OPERATORS, general_compare, value_compare
 from relxml.model.items import EMPTY, Untyped, Value
 from relxml.model.node import ANY_NODE
+from relxml.model.numerics import parse_double
 from relxml.model.types import NodeTest, SequenceType
 from relxml.runtime.compiler import Compiler, Condition, compiles, decides
 from relxml.runtime.context import Context, Evaluator
@@ -75,6 +76,8 @@ def _general_comparison(compiler: Compiler, expr: ast.GeneralComparison) -> Cond
                 shared = _share_an_item(firsts, seconds)
                 if shared is not None:
                     return shared
+            if name != "eq":
+                firsts, seconds = _ends_of_range(firsts), _ends_of_range(seconds)
             for first in firsts:
                 for second in seconds:
                     context.execution.check_deadline()
@@ -88,6 +91,11 @@ def _general_comparison(compiler: Compiler, expr: ast.GeneralComparison) -> Cond
     return holds
 
 
+def _ends_of_range(items: Value) -> Value:
+    """If an item of a range is less or greater than a value, one of its two ends is."""
+    return (items[0], items[-1]) if type(items) is range else items
+
+
 def _share_an_item(firsts: Value, seconds: Value) -> bool | None:
     """`firsts = seconds` without trying each pair, if both are text or both are integers."""
     if type(firsts) is range:
@@ -96,7 +104,13 @@ def _share_an_item(firsts: Value, seconds: Value) -> bool | None:
         return None
     classes = set(map(type, firsts))
     if type(seconds) is range:
-        return any(first in seconds for first in firsts) if classes == {int} else None
+        if classes != {int}:
+            # Below 2^53, a double equals an integer only if it is that integer.
+            if not classes <= {float, Untyped} or max(map(abs, _ends_of_range(seconds))) >= 2**53:
+                return None
+            numbers = (parse_double(item) if type(item) is Untyped else item for item in firsts)
+            return any(number.is_integer() and int(number) in seconds for number in numbers)
+        return any(first in seconds for first in firsts)
     classes.update(map(type, seconds))
     if classes == {int} or classes <= _TEXT_CLASSES:
         return not set(firsts).isdisjoint(seconds)

@@ -68,6 +68,8 @@ def test_runaway_recursion_names_its_limit(evaluate, query):
         (f"({HUGE} ! (. * 2))[. > 5][2]", "8"),
         (f"exists(if (1) then ({HUGE}, error()) else ())", "true"),
         (f"some $i in (0, {HUGE}) satisfies $i = 3", "true"),
+        (f"{HUGE} < 0.5, 9999999999.5 < {HUGE}, {HUGE} != 1", "false true true"),
+        (f"{HUGE} = (0.5e0, 0e0 div 0), {HUGE} = <a>9e9</a>", "false true"),
         (f"{HUGE} instance of xs:integer+", "true"),
     ],
 )
@@ -82,7 +84,7 @@ def test_long_sequences_are_not_built(evaluate, query, expected):
         f"count(for $i in {HUGE} return $i + 1)",
         f"{HUGE}[. < 0]",
         f"{HUGE} ! ()",
-        f"{HUGE} < 0.5",
+        f"{HUGE} = 0.5",
         f"fold-left({HUGE}, 0, function($a, $b) {{ $b }})",
         f"for tumbling window $w in {HUGE} start when false() return 1",
         recursion("local:f($n - 1) + local:f($n - 1)", 99),
