@@ -15,14 +15,18 @@ from relxml.model.atomic import to_string
 from relxml.model.chars import WHITESPACE
 from relxml.model.items import Item, Value
 from relxml.model.maps import Map
-from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, END, TEXT, Node
+from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, END, TEXT, Event, Node
 from relxml.model.python import to_python
 from relxml.model.qname import QName
+from relxml.store.columns import Nodes
+from relxml.store.subtrees import events_of_each
 
 Record: TypeAlias = dict[str, Any]
 _Convert: TypeAlias = Callable[[Item], Any]
 # The names of the elements below the record's own, and an attribute's name or "".
 _Column: TypeAlias = tuple[str, str]
+
+_ELEMENTS_AT_ONCE = 512
 
 
 def field_value(item: Item) -> Any:
@@ -30,19 +34,26 @@ def field_value(item: Item) -> Any:
     return to_python(item, lambda node: node.string_value())
 
 
-def records(items: Iterable[Item], convert: _Convert = field_value) -> Iterator[Record]:
-    """A record for each of `items`. `convert` gives the value of each item that fills a field."""
-    for item in items:
-        if isinstance(item, Map):
-            yield {to_string(key): _field(value, convert) for key, value in item.items()}
-        elif isinstance(item, Array):
-            yield {str(n): _field(member, convert) for n, member in enumerate(item.members, 1)}
-        elif isinstance(item, Node) and item.kind in (ELEMENT, DOCUMENT):
-            yield _element_record(item)
-        elif isinstance(item, Node) and item.kind == ATTRIBUTE:
-            yield {str(item.name): item.string_value()}
+def records(chunks: Iterable[Value], convert: _Convert = field_value) -> Iterator[Record]:
+    """A record for each item. `convert` gives the value of each item that fills a field."""
+    for chunk in chunks:
+        if isinstance(chunk, Nodes) and chunk.kinds() <= {ELEMENT, DOCUMENT}:
+            for portion in chunk.portions(_ELEMENTS_AT_ONCE):
+                yield from map(_element_record, events_of_each(portion.navigator, portion.rows()))
         else:
-            yield {"value": convert(item)}
+            yield from (_record(item, convert) for item in chunk)
+
+
+def _record(item: Item, convert: _Convert) -> Record:
+    if isinstance(item, Map):
+        return {to_string(key): _field(value, convert) for key, value in item.items()}
+    if isinstance(item, Array):
+        return {str(n): _field(member, convert) for n, member in enumerate(item.members, 1)}
+    if isinstance(item, Node) and item.kind in (ELEMENT, DOCUMENT):
+        return _element_record(item.events())
+    if isinstance(item, Node) and item.kind == ATTRIBUTE:
+        return {str(item.name): item.string_value()}
+    return {"value": convert(item)}
 
 
 def _field(value: Value, convert: _Convert) -> Any:
@@ -63,20 +74,21 @@ class _Open:
         self.has_children = self.has_text = False
 
 
-def _element_record(node: Node) -> Record:
+def _element_record(events: Iterable[Event]) -> Record:
     fields: list[tuple[_Column, str]] = []
     texts: list[str] = []
     names: list[str] = []
     stack: list[_Open] = []
     own_name = "value"
-    for event in node.events():
+    for event in events:
         if event[0] == ELEMENT:
             if stack:
                 stack[-1].has_children = True
                 names.append(event[1].lexical)
             else:
                 own_name = event[1].lexical
-            fields += _attribute_fields(names, event[2])
+            if event[2]:
+                fields += _attribute_fields(names, event[2])
             stack.append(_Open(len(event[2]), len(texts), len(fields)))
         elif event[0] == TEXT and stack:
             texts.append(event[1])
@@ -96,7 +108,7 @@ def _element_record(node: Node) -> Record:
 def _attribute_fields(
     names: list[str], attributes: list[tuple[QName, str]]
 ) -> list[tuple[_Column, str]]:
-    prefix = ".".join([*names, ""]) if attributes else ""
+    prefix = ".".join([*names, ""])
     return [((prefix, name.lexical), value) for name, value in attributes]
 
 

@@ -144,7 +144,7 @@ class Result:
         """A flat dict for each item, for a data frame or a CSV file."""
         from relxml.records import records
 
-        return records(self._items())
+        return records(self._chunks())
 
     def __repr__(self) -> str:
         count = sum(map(len, self._head))

@@ -8,10 +8,11 @@ from typing import IO, Any
 from relxml.cli.messages import inert
 from relxml.cli.results import Items
 from relxml.model.atomic import is_atomic, to_string
-from relxml.model.items import Item, Value
+from relxml.model.items import Value
 from relxml.model.node import ATTRIBUTE, NAMESPACE, Node
 from relxml.xmlio.serialize import serialize_pieces, write
 from relxml.xmlio.serialize.chunks import joined_markup
+from relxml.xmlio.serialize.escape import escape_attribute
 
 _NODES_AT_ONCE = 512
 
@@ -34,7 +35,7 @@ def write_records(rows: Iterable[dict[str, Any]], format_name: str, file: IO[byt
 def write_text(pieces: Iterable[str], file: IO[bytes]) -> None:
     terminal = file.isatty()
     for piece in pieces:
-        file.write((inert(piece) if terminal else piece).encode(errors="backslashreplace"))
+        file.write((inert(piece) if terminal else piece).encode("utf-8", "backslashreplace"))
         if terminal:
             file.flush()
 
@@ -49,7 +50,7 @@ def result_pieces(items: Items, format_name: str, terminal: bool) -> Iterator[st
     else:
         from relxml.cli.record_formats import item_records, record_pieces
 
-        yield from record_pieces(item_records(items), format_name, terminal)
+        yield from record_pieces(item_records(items.chunks()), format_name, terminal)
 
 
 def _xml_lines(chunk: Value) -> Iterator[str]:
@@ -61,8 +62,11 @@ def _xml_lines(chunk: Value) -> Iterator[str]:
     for item in chunk:
         if is_atomic(item):
             yield to_string(item) + "\n"
+        elif isinstance(item, Node) and item.kind == ATTRIBUTE:
+            yield f'{item.name}="{escape_attribute(item.string_value())}"\n'
         else:
-            yield from _serialized(item)
+            is_markup = isinstance(item, Node) and item.kind != NAMESPACE
+            yield from serialize_pieces((item,), {} if is_markup else {"method": "adaptive"})
             yield "\n"
 
 
@@ -77,9 +81,3 @@ def _text_lines(chunk: Value) -> Iterator[str]:
             yield item.string_value() + "\n"
         else:
             yield from _xml_lines((item,))
-
-
-def _serialized(item: Item) -> Iterator[str]:
-    if isinstance(item, Node) and item.kind not in (ATTRIBUTE, NAMESPACE):
-        return serialize_pieces((item,), {})
-    return serialize_pieces((item,), {"method": "adaptive"})

@@ -7,16 +7,18 @@ from __future__ import annotations
 
 import csv
 import json
+import pickle
 import re
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
+from itertools import islice
 from math import isfinite
 from tempfile import SpooledTemporaryFile
 from typing import Any, TypeAlias
 
 from relxml.errors import LimitError, printable
 from relxml.model.atomic import is_atomic, to_string
-from relxml.model.items import EMPTY, Item
+from relxml.model.items import EMPTY, Value
 from relxml.model.python import from_python
 from relxml.records import Record, field_value, records
 
@@ -24,14 +26,15 @@ _Row: TypeAlias = dict[str, str]
 
 _LIST_SEPARATOR = "; "
 _SPOOL_SIZE = 1 << 22
+_ROWS_AT_ONCE = 64
 _WIDEST_COLUMN = 60
 _NUMBER = re.compile(r" *[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[Ee][+-]?[0-9]+)? *")
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 
 
-def item_records(items: Iterable[Item]) -> Iterator[Record]:
+def item_records(chunks: Iterable[Value]) -> Iterator[Record]:
     """Records whose atomic values keep their types, and so are written as XQuery writes them."""
-    return records(items, lambda item: item if is_atomic(item) else field_value(item))
+    return records(chunks, lambda item: item if is_atomic(item) else field_value(item))
 
 
 def record_pieces(rows: Iterable[Record], format_name: str, terminal: bool) -> Iterator[str]:
@@ -57,6 +60,8 @@ def _json_array(rows: Iterable[Record]) -> Iterator[str]:
 
 def _json(value: Any) -> str:
     """Unlike `json.dumps`, this keeps a decimal exact and never writes a bare NaN."""
+    if isinstance(value, str):
+        return json.encoder.encode_basestring(value)
     if isinstance(value, dict):
         members = (f"{_json(_text(key))}: {_json(member)}" for key, member in value.items())
         return f"{{{', '.join(members)}}}"
@@ -83,13 +88,17 @@ def _text(value: Any) -> str:
 
 def _spooled(rows: Iterable[Record], notice: Callable[[_Row], object]) -> Iterator[_Row]:
     """`rows` as text. `notice` has seen them all by the time that the first is yielded."""
+    texts = ({name: _text(value) for name, value in record.items()} for record in rows)
     with SpooledTemporaryFile(_SPOOL_SIZE) as spool:
-        for record in rows:
-            row = {name: _text(value) for name, value in record.items()}
-            notice(row)
-            spool.write(json.dumps(row).encode() + b"\n")
+        batches = 0
+        while batch := list(islice(texts, _ROWS_AT_ONCE)):
+            for row in batch:
+                notice(row)
+            pickle.dump(batch, spool)
+            batches += 1
         spool.seek(0)
-        yield from map(json.loads, spool)
+        for _ in range(batches):
+            yield from pickle.load(spool)
 
 
 class _Echo:
@@ -105,7 +114,7 @@ def _csv(rows: Iterable[Record]) -> Iterator[str]:
     for index, row in enumerate(_spooled(rows, columns.update)):
         if index == 0:
             yield line(map(_as_data, columns))
-        yield line(_as_data(row.get(column, "")) for column in columns)
+        yield line([_as_data(row[column]) if column in row else "" for column in columns])
 
 
 def _as_data(cell: str) -> str:

@@ -9,6 +9,9 @@ from relxml.cli.command import UsageError
 from relxml.errors import Error, printable
 from relxml.xmlio.file_access import file_uri
 
+UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
+"""Windows PowerShell writes UTF-16, with one of these first."""
+
 
 class Statement:
     def __init__(self, text: str, path: str | None = None) -> None:
@@ -27,17 +30,16 @@ def read_statement(file: str) -> Statement:
         return Statement(decoded(opened.read(), file), os.path.abspath(file))
 
 
-def decoded(data: bytes, label: str) -> str:
-    # Windows PowerShell writes UTF-16 with a byte-order mark.
-    encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8"
+def decoded(data: bytes, label: str, line: int = 1) -> str:
+    """The text of statements that begin at `line` of the file `label`."""
+    encoding = "utf-16" if data.startswith(UTF16_MARKS) else "utf-8"
     try:
         text = data.decode(encoding).removeprefix("\ufeff")
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+        line += data.count(b"\n", 0, error.start)
     else:
         if "\0" not in text:
             return text
-        line = 1
     raise Error(f"{printable(label)}, line {line}: this is not UTF-8; save the file in UTF-8")
 
 

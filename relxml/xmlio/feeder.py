@@ -177,7 +177,7 @@ class Feeder:
             opening, closing = b"<?a _", b"_?><a/>"
         elif not self.lifts_values or block.count(b'="') + block.count(b"='") > len(block) // 100:
             return None  # Many attributes rather than one long one.
-        elif token.startswith(b"<") and (value := re.match(_OPEN_VALUE, token)):
+        elif b"=" in token and token.startswith(b"<") and (value := re.match(_OPEN_VALUE, token)):
             opening, closing = b"<a a=" + value[1] + b"_", b"_" + value[1] + b"/>"
         else:
             return None

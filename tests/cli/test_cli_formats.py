@@ -32,6 +32,16 @@ def test_record(db, query, expected):
     assert list(db.query(query).records()) == [expected]
 
 
+def test_stored_elements_give_the_records_of_their_copies(db):
+    rows = "".join(
+        f'<r n="{n}">{n % 2 * "x"}<a><b>{n}</b></a><!--c--><a/></r>t' for n in range(600)
+    )
+    db.loads(f"<all>{rows}</all>", "rows")
+    for path in ("//r", "//*", "/", "//r/(@n, a)"):
+        copies = f"({path}) ! (copy $copy := . modify () return $copy)"
+        assert list(db.query(path).records()) == list(db.query(copies).records())
+
+
 def test_a_deep_element_needs_no_recursion(db):
     db.loads("<a>" * 5000 + "x" + "</a>" * 5000, "deep")
     assert list(db.query("/a").records()) == [{".".join("a" * 4999): "x"}]

@@ -91,7 +91,7 @@ def test_shell_completes_pages_and_survives_interrupts(shell):
     shell.type("upper-c\t", "ase(")
     shell.type("'abc')\r", "ABC", "relxml>")
     shell.type("1 to 100\r", "paged:100", "relxml>")
-    shell.type(ENDLESS + "\r", "running: 1")
+    shell.type(ENDLESS + "\r", "running 1")
     shell.type("\x03", "Cancelled.", "relxml>")
     shell.type("6 * 7\r", "42")
 

@@ -30,3 +30,15 @@ def test_a_script_stops_at_an_error_and_rolls_back(run, mistake):
     assert "statement on line 3" in messages
     assert "rolled back" in messages
     assert run("query", "shop.db", "count(//item)").stdout == "2\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_a_script_as_other_systems_save_it(run, encoding, line_end):
+    script = "count(//item)\n.format jsonl\n'é\n€'\n".replace("\n", line_end).encode(encoding)
+    assert run("shell", "shop.db", input=script).stdout == '2\n{"value": "é\\n€"}\n'
+
+
+def test_a_script_in_a_code_page_is_refused_with_its_line(run):
+    result = run("shell", "shop.db", input="1;\n'é'".encode("cp1252"), status=1)
+    assert "line 2: this is not UTF-8" in result.stderr

@@ -6,17 +6,20 @@ begins with an operator. A semicolon at the end of a complete statement always e
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterable, Iterator
+from typing import IO
 
 from relxml.cli.shell.session import Session
 from relxml.cli.shell.syntax import is_blank, is_complete, is_dot_command
+from relxml.cli.statements import UTF16_MARKS, decoded
 from relxml.errors import Error
 
 _CONTINUATIONS = tuple("[,|!=")
 
 
-def run_script(session: Session, lines: Iterable[bytes]) -> None:
-    for number, text in _statements(_decoded(lines)):
+def run_script(session: Session, file: IO[bytes]) -> None:
+    for number, text in _statements(_lines(file)):
         try:
             session.run(text)
         except Error as error:
@@ -25,12 +28,15 @@ def run_script(session: Session, lines: Iterable[bytes]) -> None:
             return
 
 
-def _decoded(lines: Iterable[bytes]) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(lines, 1):
-        try:
-            yield number, line.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            raise Error(f"line {number} of the script is not UTF-8") from None
+def _lines(file: IO[bytes]) -> Iterator[tuple[int, str]]:
+    """Each line as it arrives, so that a program may hold a dialogue with the shell."""
+    number = 0
+    for data in file:
+        if data.startswith(UTF16_MARKS):
+            data += file.read()
+        for line in io.StringIO(decoded(data, "<stdin>", number + 1), newline=None):
+            number += 1
+            yield number, line
 
 
 def _statements(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
