@@ -59,7 +59,11 @@ class Writer:
         self._is_layout_stale = False
         self._loader: Loader | None = None
         self._loaded: list[int] = []
-        self._changes = self.connection.total_changes()
+        self._changes = self._total_changes()
+
+    def _total_changes(self) -> int:
+        with self.translating():
+            return self.connection.total_changes()
 
     @property
     def guide(self) -> Guide:
@@ -238,7 +242,7 @@ class Writer:
         try:
             self._finish_loading()
             number = self._state.commit_number
-            if self.connection.total_changes() != self._changes:
+            if self._total_changes() != self._changes:
                 number += 1
                 self._save(number)
             if self._is_layout_stale:

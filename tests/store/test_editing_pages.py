@@ -136,6 +136,8 @@ def test_depth_costs_no_recursion(paged):
     paged.loads(f"{'<a>' * depth}x{'</a>' * depth}", "d")
     paged.update("insert node /a into (//a)[last()]")
     paged.update("for $a in //a return rename node $a as 'b'")
+    paged.update("for $b in //b return insert node '.' into $b")
+    assert paged.query("string()").one() == "xx" + "." * 2 * depth
     paged.update("delete node (//b)[5000]")
     assert paged.dumps("d").count("<b") == 4999
     paged.vacuum()

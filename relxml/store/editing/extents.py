@@ -36,7 +36,7 @@ def new_extents(plan: Plan, placement: Placement, to_the_top: bool) -> list[Exte
     removal, gaps, moves = plan.removal, placement.gaps, placement.moves
     survivor, new_pre = removal.survivors.get, placement.new_pre
     any_moved = bool(moves) or to_the_top
-    reaches: dict[int, _Reach] = {}
+    reaches: dict[Gap, _Reach] = {}
     head_ends = _head_ends(plan, placement)
     plan.neighbours.rows.update((row.id, row) for row in placement.shifted_pages)
     waiting = {row.parent for row in removal.tops.values()}
@@ -53,14 +53,12 @@ def new_extents(plan: Plan, placement: Placement, to_the_top: bool) -> list[Exte
             gap = gaps.get(end)
             if any_moved:
                 pre, end, head_end = new_pre(pre), new_pre(end), new_pre(head_end)
-            if gap is None or gap.splices[0].level <= level:
-                pass
-            elif gap.splices[-1].level > level:
+            if gap and gap.splices[-1].level > level:
                 end = gap.pres[-1]
-            else:
-                end = (reaches.get(gap.after) or reaches.setdefault(gap.after, _Reach(gap))).end(
-                    level
-                )
+            elif gap and gap.splices[0].level > level:
+                if gap not in reaches:
+                    reaches[gap] = _Reach(gap)
+                end = reaches[gap].end(level)
             if id in head_ends:
                 head_end = max(head_end, head_ends[id])
             if end - pre != size or head_end - pre != head or old_pre in moves:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from operator import attrgetter
+from operator import attrgetter, eq
 from typing import TYPE_CHECKING
 
 from relxml.store import scans
@@ -54,19 +54,27 @@ class Neighbours:
     def holders(self, pres: Sequence[int], levels: Sequence[int]) -> list[Row]:
         """For the text on each level that follows the row at each pre: the row that holds it.
 
-        That is the sibling before it, or else its parent.
+        That is the sibling before it, or else its parent. The places must be in document order.
         """
         kinds = self.view.guide.kinds
         rows = self.view.rows_at(pres)
-        climbing = [
-            index
-            for index, row in enumerate(rows)
-            if row.level > levels[index] or kinds[row.name] in HEAD_KINDS
-        ]
         self.rows.update(zip(map(_id_of, rows), rows, strict=True))
-        while climbing:
+        # Of the places after one row, each goes on from where the deeper one stopped.
+        continues = [*map(eq, pres[1:], pres), False]
+        climbing = [index for index in range(len(rows)) if not continues[index - 1]]
+        while True:
+            unfinished = []
+            for index in climbing:
+                row = rows[index]
+                while row.level <= levels[index] and kinds[row.name] not in HEAD_KINDS:
+                    if not continues[index]:
+                        break
+                    index += 1
+                    rows[index] = row
+                else:
+                    unfinished.append(index)
+            if not (climbing := unfinished):
+                return rows
             parents = self.fetch([rows[index].parent for index in climbing])
             for index, parent in zip(climbing, parents, strict=True):
                 rows[index] = parent
-            climbing = [index for index in climbing if rows[index].level > levels[index]]
-        return rows

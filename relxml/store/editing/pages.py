@@ -20,6 +20,11 @@ _Run: TypeAlias = tuple[int, int, int]
 
 _SPARE_PAGES = 64
 """Room for this many loaded pages is left wherever offs had run out."""
+_OFFS_AROUND = """
+SELECT (SELECT max(off) FROM pg_off WHERE off < ?1),
+    (SELECT min(off) FROM pg_off WHERE off >= ?1)"""
+_PAGE_AND_NEXT_OFF = """
+SELECT page, document, (SELECT min(off) FROM pg_off WHERE off > ?1) FROM pg_off WHERE off = ?1"""
 _first = itemgetter(0)
 
 
@@ -72,20 +77,9 @@ class Pages:
         index = bisect_left(runs, off, key=_first)
         if index and runs[index - 1][1] >= off:
             first, last, shift = runs[index - 1]
-            runs[index - 1 : index] = (
-                (first, self._off_before(off), shift),
-                (self._off_after(off - 1) or last, last, shift),
-            )
+            end, start = self._writer.view.fetch(_OFFS_AROUND, (off,))[0]
+            runs[index - 1 : index] = (first, end, shift), (start, last, shift)
         return index
-
-    def _off_before(self, off: int) -> int:
-        return int(
-            self._writer.view.fetch("SELECT max(off) FROM pg_off WHERE off < ?", (off,))[0][0]
-        )
-
-    def _off_after(self, off: int) -> int | None:
-        found = self._writer.view.fetch("SELECT min(off) FROM pg_off WHERE off > ?", (off,))
-        return found[0][0]  # type: ignore[no-any-return]
 
     # Adding pages
 
@@ -95,7 +89,7 @@ class Pages:
         They keep to the end of the room that there is if more pages are likely to come before them.
         """
         writer, stride = self._writer, self._geometry.page_stride
-        following = self._off_after(after)
+        page, document, following = writer.view.fetch(_PAGE_AND_NEXT_OFF, (after,))[0]
         start = after + self._moved_by[-1]
         room = (count + _SPARE_PAGES) * stride
         if following is None:
@@ -108,9 +102,6 @@ class Pages:
         step = max(1, min(stride, room // (count + 8)))
         first = start + (room - count * step if leans_forward else step)
         offs = range(first, first + count * step, step)
-        page, document = writer.view.fetch(
-            "SELECT page, document FROM pg_off WHERE off = ?", (after,)
-        )[0]
         # After the newest page, the same distance in both numbers keeps the pages in its run.
         shift = first - max(writer.next_page, page + first - start)
         writer.next_page = offs[-1] - shift + 1
