@@ -24,6 +24,8 @@ from relxml.txn.words import BEGIN, COMMIT, ROLLBACK, ending_of, lone_word, part
 _Value = TypeVar("_Value")
 _COMMITTED: Final = "has been committed"
 _ROLLED_BACK: Final = "has been rolled back"
+_CLOSED: Final = "has been rolled back, because its database was closed"
+_FAILED: Final = "has been rolled back after an error"
 _VICTIM: Final = "was the victim of a deadlock, and has been rolled back"
 
 
@@ -73,7 +75,7 @@ class Transaction:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if kind is not None:
             self.rollback()
-        elif self._fate in (None, _VICTIM):
+        elif self._fate in (None, _VICTIM, _FAILED, _CLOSED):
             self.commit()
 
     def __repr__(self) -> str:
@@ -132,6 +134,11 @@ class Transaction:
             except DeadlockError:
                 self.rollback()
                 self._fate = _VICTIM
+                raise
+            except TransactionError:
+                if self._core.is_broken:
+                    self.rollback()
+                    self._fate = _FAILED
                 raise
             self._is_begun |= BEGIN in effects.words
             if ending := ending_of(effects.words):
@@ -234,5 +241,5 @@ class Transactions:
             transactions = list(self._made)
         for transaction in transactions:
             if transaction._fate is None:
-                transaction._fate = f"{_ROLLED_BACK}, because its database was closed"
+                transaction._fate = _CLOSED
                 transaction._core.abort()

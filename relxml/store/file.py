@@ -160,7 +160,7 @@ class DatabaseFile:
         except apsw.Error:
             pass  # Closing the connection ends the transaction just as well.
         self._sessions.discard(session)
-        session.connection.close(force=True)
+        _close_connection(session.connection)
 
     def _begin(self, statement: str, timeout: float | None = None) -> tuple[Session, State]:
         session = self.take()
@@ -214,11 +214,10 @@ class DatabaseFile:
         if not self._writing.acquire(timeout=min(wait, threading.TIMEOUT_MAX)):
             raise LockTimeout(f"another thread kept writing to {self.label} past the timeout")
         try:
-            session, state = self._begin("BEGIN IMMEDIATE", timeout)
+            return Writer(self, *self._begin("BEGIN IMMEDIATE", timeout), self._writing.release)
         except BaseException:
             self._writing.release()
             raise
-        return Writer(self, session, state, self._writing.release)
 
     def close(self) -> None:
         """Close every connection, those of live snapshots too."""

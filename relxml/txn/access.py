@@ -8,6 +8,7 @@ before having held the writer once. So this module imports the lock table only w
 from __future__ import annotations
 
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import TYPE_CHECKING
@@ -31,20 +32,24 @@ class Access:
         self.file = file
         self._coordinator: Coordinator | None = None
         self._settled: Coordinator | None = None
+        self._detach: Callable[[], object] | None = None
         self._attaching = threading.Lock()
 
     def _has_lock_file(self) -> bool:
         return self._coordinator is not None or self.file.has_lock_file()
 
-    def _attached(self) -> Coordinator:
-        from relxml.txn.coordinator import attach
+    def _attach(self) -> Coordinator:
+        from relxml.txn.coordinator import attach, detach
 
+        self._coordinator = attach(self.file.path)
+        self._detach = weakref.finalize(self, detach, self._coordinator)
+        return self._coordinator
+
+    def _attached(self) -> Coordinator:
         with self._attaching:
             if self.file.closed:
                 raise StorageError(f"{self.file.label} has been closed")
-            if self._coordinator is None:
-                self._coordinator = attach(self.file.path)
-            return self._coordinator
+            return self._coordinator or self._attach()
 
     def coordinator(self) -> Coordinator:
         """The lock table and the writer gate, once no update that knows nothing of them runs."""
@@ -60,12 +65,11 @@ class Access:
 
     def close(self) -> None:
         """To be called after the file's `close`. Also removes the lock file of a killed process."""
-        if self._coordinator or (self.file.is_writable and self.file.has_lock_file()):
-            from relxml.txn.coordinator import attach, detach
-
-            with self._attaching, suppress(StorageError):
-                coordinator, self._coordinator = self._coordinator, None
-                detach(coordinator or attach(self.file.path))
+        with self._attaching, suppress(StorageError):
+            if self._detach is None and self.file.is_writable and self.file.has_lock_file():
+                self._attach()
+            if self._detach is not None:
+                self._detach()
 
     def locks(self) -> list[LockInfo]:
         return self._attached().locks.describe() if self._has_lock_file() else []

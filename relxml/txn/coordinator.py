@@ -23,7 +23,8 @@ class Coordinator:
 
 
 _attached: dict[tuple[int, int], Coordinator] = {}
-_attaching = threading.Lock()
+_attaching = threading.RLock()
+"""Reentrant, because the collector may detach a forgotten connection at any time."""
 
 
 def attach(database_path: str) -> Coordinator:
@@ -50,7 +51,7 @@ def detach(coordinator: Coordinator) -> None:
 def _start_afresh() -> None:
     """A forked child has none of its parent's OS locks, so it must not pass for its parent."""
     global _attaching
-    _attaching = threading.Lock()
+    _attaching = threading.RLock()
     while _attached:
         _attached.popitem()[1].sidecar.abandon()
 

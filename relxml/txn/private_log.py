@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from functools import partial
 from time import monotonic
 
+from relxml.errors import QueryError, TransactionError
 from relxml.store.edits import Edits
 from relxml.store.private_view import PrivateView
 from relxml.store.view import View
@@ -27,6 +28,8 @@ class PrivateLog:
     def __init__(self, access: Access, timeout: float) -> None:
         self.written = Claim()
         """The facts of all the edits."""
+        self.is_broken = False
+        """Whether a replay has failed for good, as when a side table's column raises an error."""
         self._access = access
         self._file = access.file
         self._timeout = timeout
@@ -77,7 +80,13 @@ class PrivateLog:
     @contextmanager
     def reading(self) -> Iterator[PrivateView]:
         """The committed state with the log on top. Afterwards the view reads from a copy."""
-        writer = self._take_writer()
+        try:
+            writer = self._take_writer()
+        except QueryError as error:
+            self.is_broken = True
+            raise TransactionError(
+                f"the transaction has been rolled back, as its updates cannot be applied: {error}"
+            ) from error
         try:
             self._base = self._base or self._file.snapshot()
             view = PrivateView(writer, self._base, partial(_replay, self._entries, self._applied))

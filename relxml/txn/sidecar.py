@@ -16,6 +16,7 @@ import fcntl
 import marshal
 import os
 import struct
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, Final, TypeAlias
@@ -47,6 +48,8 @@ class Sidecar:
         self._epoch = self._start = self._end = 0
         self._rewrite_at = _LEAST_REWRITE
         self._file = -1
+        self._in_hand = threading.RLock()
+        """Keeps `close` from taking the descriptor away under a thread that has no mutex."""
         with self._reporting():
             try:
                 self._open(os.stat(database_path).st_mode & 0o666)
@@ -94,11 +97,12 @@ class Sidecar:
 
     def close(self) -> None:
         """Leave, and remove the file if no other process uses it."""
-        with suppress(OSError, StorageError):
-            self.lock()
-            if self.try_lock(_IN_USE) and os.fstat(self._file).st_nlink:
-                os.unlink(self.path)
-        self.abandon()
+        with self._in_hand:
+            with suppress(OSError, StorageError):
+                self.lock()
+                if self.try_lock(_IN_USE) and os.fstat(self._file).st_nlink:
+                    os.unlink(self.path)
+            self.abandon()
 
     def abandon(self) -> None:
         """Let go of the file without touching it, as the child of a fork must."""
@@ -125,14 +129,18 @@ class Sidecar:
                     raise self._failure(error) from None
 
     def unlock(self, byte: int = _MUTEX) -> None:
-        if self.is_open:
-            fcntl.lockf(self._file, fcntl.LOCK_UN, 1, byte)
+        with self._in_hand:
+            if self.is_open:
+                fcntl.lockf(self._file, fcntl.LOCK_UN, 1, byte)
 
     def try_lock(self, byte: int) -> bool:
         try:
-            fcntl.lockf(self._descriptor(), fcntl.LOCK_EX | fcntl.LOCK_NB, 1, byte)
+            with self._in_hand:
+                fcntl.lockf(self._descriptor(), fcntl.LOCK_EX | fcntl.LOCK_NB, 1, byte)
         except (BlockingIOError, PermissionError):
             return False
+        except OSError as error:
+            raise self._failure(error) from None
         return True
 
     def is_held_elsewhere(self, byte: int) -> bool:

@@ -57,6 +57,10 @@ class TwoPhase:
         self._wanted: list[Claim] = []
         """All that was granted or waited for."""
 
+    @property
+    def is_broken(self) -> bool:
+        return self._log.is_broken
+
     def claim_as(self, victim: TwoPhase) -> None:
         """Take at once what an earlier attempt wanted when it met a deadlock.
 

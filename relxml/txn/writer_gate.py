@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from time import monotonic, sleep
 from typing import TYPE_CHECKING, Final, NamedTuple
 
-from relxml.errors import LockTimeout
+from relxml.errors import LockTimeout, StorageError
 from relxml.txn.sidecar import TURNSTILE, Sidecar
 
 if TYPE_CHECKING:
@@ -117,6 +117,8 @@ class WriterGate:
             return True
         try:
             return self._sidecar.is_held_elsewhere(TURNSTILE)
+        except StorageError:
+            return True  # The database has been closed.
         finally:
             self._turnstile.release()
 

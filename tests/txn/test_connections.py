@@ -125,9 +125,9 @@ def test_closing_under_busy_threads_gives_them_errors_and_leaves_a_sound_file(sh
     db, started = relxml.connect(shop_path), threading.Semaphore(0)
 
     def work(tx):
-        tx.update("insert nodes (<a/>, <b/>) into //staff")
+        tx.update("insert nodes (<a/>, <n/>) into //staff")
         started.release()
-        assert tx.query("count(//a) = count(//b)").one()
+        assert tx.query("count(//a) = count(//n)").one()
 
     def client():
         while True:
@@ -142,4 +142,13 @@ def test_closing_under_busy_threads_gives_them_errors_and_leaves_a_sound_file(sh
             future.result(30)
     assert list(shop_path.parent.iterdir()) == [shop_path]
     with relxml.connect(shop_path) as db:
-        assert (db.query("count(//a) = count(//b)").one(), db.check()) == (True, [])
+        assert (db.query("count(//a) = count(//n)").one(), db.check()) == (True, [])
+
+
+def test_a_connection_that_is_never_closed_leaves_no_lock_file(shop_path):
+    program = "import sys, relxml; tx = relxml.connect(sys.argv[1]).transaction(); tx.query('/')"
+    finished = subprocess.run([sys.executable, "-c", program, shop_path], capture_output=True)
+    assert (finished.returncode, finished.stderr) == (0, b"")
+    relxml.connect(shop_path).run_transaction(lambda tx: tx.query("count(/)").one())
+    gc.collect()
+    assert list(shop_path.parent.iterdir()) == [shop_path]

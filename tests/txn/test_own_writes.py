@@ -231,3 +231,15 @@ def test_a_transaction_may_move_between_threads(shop):
     with shop.transaction() as tx:
         in_thread(tx.update, set_price(ROSE, 1)).result(30)
         assert in_thread(lambda: tx.query(price_of(ROSE)).one()).result(30) == 1
+
+
+@pytest.mark.parametrize("then", [lambda tx: tx.query("sum(//price)"), lambda tx: tx.commit()])
+def test_an_update_that_a_side_table_refuses_ends_the_transaction(shop, then):
+    shop.create_table("prices", "//flower", {"price": "xs:integer(price)"})
+    tx = shop.transaction()
+    tx.update(set_price(ROSE, '"free"'))
+    with pytest.raises(relxml.Error, match="FORG0001"):
+        then(tx)
+    with pytest.raises(relxml.TransactionError, match="rolled back"):
+        tx.commit()
+    assert (shop.query(price_of(ROSE)).one(), shop.locks(), shop.check()) == (500, [], [])

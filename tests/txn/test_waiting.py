@@ -2,6 +2,8 @@
 
 import os
 import random
+from collections import Counter
+from functools import partial
 
 import pytest
 
@@ -112,22 +114,26 @@ def test_new_readers_queue_behind_a_waiting_writer_and_its_holder_does_not(shop)
 def test_with_retries_nobody_starves_on_a_hot_spot(shop, monkeypatch):
     monkeypatch.setattr(sidecar, "_LEAST_REWRITE", 2000)
 
+    attempts = Counter()
+
     def client(seed):
         chance = random.Random(seed)
 
-        def move_one(tx):
-            source, target = chance.sample([ROSE, TULIP, LILY], 2)
+        def move_one(tx, move, source, target):
+            attempts[seed, move] += 1
             prices = [tx.query(price_of(flower)).one() for flower in (source, target)]
             tx.update(set_price(source, prices[0] - 1))
             tx.update(set_price(target, prices[1] + 1))
             tx.update("insert node <sale/> into //staff")
 
-        for _ in range(10):
-            shop.run_transaction(move_one)
+        for move in range(5):
+            source, target = chance.sample([ROSE, TULIP, LILY], 2)
+            shop.run_transaction(partial(move_one, move=move, source=source, target=target))
 
     for future in [in_thread(client, seed) for seed in range(8)]:
         future.result(120)
-    assert list(shop.query("sum(//price), count(//sale)")) == [1500, 80]
+    assert list(shop.query("sum(//price), count(//sale)")) == [1500, 40]
+    assert attempts.total() < 4 * 40
     assert shop.locks() == []
 
 
