@@ -13,7 +13,7 @@ pytest.importorskip("distributed", reason="pip install 'relxml[dask]'")
 import relxml.dask  # noqa: E402
 from tests.scale.cluster import local_client  # noqa: E402
 
-SHARDS = 8
+SHARDS, WARM_UP_COPIES = 16, 6
 SCAN = """count(//item[contains(description, "gold")]) + count(//text[contains(., "river")])"""
 TERABYTE_IN_MB, WORKERS_FOR_A_TERABYTE = 1e6, 64
 
@@ -25,18 +25,20 @@ def collection(document, folder, copies):
     return folder
 
 
-def load_and_scan(source, folder):
+def load_and_scan(source, folder, scans):
     """The seconds of each, the answer, and the megabytes of the shards."""
     shards, answers = [], []
     load = median_seconds(lambda: shards.extend(relxml.dask.load(source, folder, shards=SHARDS)))
-    scan = median_seconds(lambda: answers.append(sum(relxml.dask.query(shards, SCAN).compute())), 5)
+    scan = median_seconds(
+        lambda: answers.append(sum(relxml.dask.query(shards, SCAN).compute())), scans
+    )
     return load, scan, answers[-1], sum(Path(shard).stat().st_size for shard in shards) / 1e6
 
 
 def test_two_workers_against_one(auction_at, factor, record, tmp_path):
-    document, copies = auction_at("0.01"), max(int(128 * float(factor)), SHARDS)
+    document, copies = auction_at("0.01"), max(int(128 * float(factor)), WARM_UP_COPIES)
     source = collection(document.xml, tmp_path / "source", copies)
-    warm_up = collection(document.xml, tmp_path / "warm-up", SHARDS)
+    warm_up = collection(document.xml, tmp_path / "warm-up", WARM_UP_COPIES)
     megabytes = copies * document.xml.stat().st_size / 1e6
     with relxml.connect(document.database) as db:
         expected = copies * db.query(SCAN).one()
@@ -44,8 +46,8 @@ def test_two_workers_against_one(auction_at, factor, record, tmp_path):
     speeds = {"load": [], "scan": []}
     for workers in (1, 2):
         with local_client(workers):
-            load_and_scan(warm_up, tmp_path / f"warm-up-{workers}")
-            load, scan, answer, on_disk = load_and_scan(source, tmp_path / f"shards-{workers}")
+            load_and_scan(warm_up, tmp_path / f"warm-up-{workers}", 1)
+            load, scan, answer, on_disk = load_and_scan(source, tmp_path / f"shards-{workers}", 5)
         assert answer == expected
         speeds["load"].append(megabytes / load)
         speeds["scan"].append(megabytes / scan)

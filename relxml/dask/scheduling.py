@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import sys
 import uuid
 from collections.abc import Callable, Iterable
@@ -32,7 +33,7 @@ def check_portable(options: dict[str, Any]) -> None:
 
 def as_task(call: Callable[[], Any]) -> Any:
     """A delayed `call` under a key of its own: shards change, so no answer may be reused."""
-    return dask.delayed(call, name=f"relxml-{uuid.uuid4().hex}", traverse=False)()
+    return dask.delayed(operator.call)(call, dask_key_name=f"relxml-{uuid.uuid4().hex}")
 
 
 def run_each(calls: Iterable[Callable[[], Any]]) -> list[Any]:
