@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import relxml
+from relxml.store.writer import Writer
 
 distributed = pytest.importorskip("distributed", reason="pip install 'relxml[dask]'")
 import relxml.dask  # noqa: E402
@@ -62,15 +63,15 @@ def assert_same(shards, whole):
 
 
 class DieAfter(distributed.WorkerPlugin):
-    """Kills the first worker, and only that, in which a method of `Database` returns."""
+    """Kills the first worker, and only that, in which `method` of the class `owner` returns."""
 
     name = "die-after"
 
-    def __init__(self, method, marker):
-        self.method, self.marker = method, marker
+    def __init__(self, owner, method, marker):
+        self.owner, self.method, self.marker = owner, method, marker
 
     def setup(self, worker):
-        original = self.original = getattr(relxml.Database, self.method)
+        original = self.original = getattr(self.owner, self.method)
         marker = self.marker
 
         def call_then_die(*arguments, **options):
@@ -80,16 +81,16 @@ class DieAfter(distributed.WorkerPlugin):
                 os.kill(os.getpid(), signal.SIGKILL)
             return value
 
-        setattr(relxml.Database, self.method, call_then_die)
+        setattr(self.owner, self.method, call_then_die)
 
     def teardown(self, worker):
-        setattr(relxml.Database, self.method, self.original)
+        setattr(self.owner, self.method, self.original)
 
 
 @pytest.fixture
 def kill_a_worker_after(client, tmp_path):
     marker = tmp_path / "killed"
-    yield lambda method: client.register_plugin(DieAfter(method, marker))
+    yield lambda owner, method: client.register_plugin(DieAfter(owner, method, marker))
     client.wait_for_workers(2)
     client.unregister_worker_plugin(DieAfter.name)
     assert marker.exists()
@@ -145,12 +146,15 @@ def test_a_mistyped_source_leaves_no_shards(client, tmp_path):
 
 
 def test_a_worker_killed_during_a_load(kill_a_worker_after, orders, whole, tmp_path):
-    kill_a_worker_after("load")
+    kill_a_worker_after(relxml.Database, "load")
     assert_same(relxml.dask.load(orders, tmp_path / "shards", shards=3), whole)
 
 
-def test_a_worker_killed_just_after_it_commits_an_update(kill_a_worker_after, shards, whole):
-    kill_a_worker_after("update")
+@pytest.mark.parametrize(
+    "moment", [(Writer, "apply"), (relxml.Database, "update")], ids=["uncommitted", "committed"]
+)
+def test_a_worker_killed_during_an_update(kill_a_worker_after, shards, whole, moment):
+    kill_a_worker_after(*moment)
     outcomes = relxml.dask.update(shards, RAISE_PRICES)
     assert [(outcome.shard, outcome.committed) for outcome in outcomes] == [
         (shard, True) for shard in shards
