@@ -192,7 +192,7 @@ def test_an_update_that_breaks_a_column_is_refused_whole(shop):
         shop.update(breaking)
     with pytest.raises(relxml.QueryError, match=cause), shop.transaction() as tx:
         tx.update(breaking)
-    with pytest.raises(relxml.QueryError, match=cause), shop.transaction() as tx:
+    with pytest.raises(relxml.TransactionError, match=cause), shop.transaction() as tx:
         tx.update(breaking)
         tx.query("//price")
     with pytest.raises(relxml.QueryError, match="fails on .* of other"):
