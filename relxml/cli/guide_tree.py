@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from relxml.cli.record_formats import display_width, shorten
 from relxml.errors import printable
 from relxml.model.chars import collapse_whitespace
 from relxml.model.node import ATTRIBUTE
 
+if TYPE_CHECKING:
+    from relxml.store.guide_report import GuideEntry
+
 _SAMPLE_WIDTH = 30
 _WIDEST_TREE = 40
 _WIDEST_PATH = 50
 _DEEPEST_DRAWN = 30
+_DEEPEST_SHOWN = 100
 
 
-def guide_lines(entries: Sequence[Any], terminal: bool) -> Iterator[str]:
+def guide_lines(entries: Sequence[GuideEntry], terminal: bool) -> Iterator[str]:
     """The lines for the entries of `Database.guide`. On a terminal, samples are cut to fit."""
+    hidden = sum(entry.depth > _DEEPEST_SHOWN for entry in entries)
+    entries = [entry for entry in entries if entry.depth <= _DEEPEST_SHOWN]
     if not entries:
         return
     branches = _branches(entries)
@@ -33,6 +39,8 @@ def guide_lines(entries: Sequence[Any], terminal: bool) -> Iterator[str]:
         if terminal:
             samples = shorten(samples, max(columns - display_width(line), _SAMPLE_WIDTH // 2))
         yield (line + samples).rstrip(" ") + "\n"
+    if hidden:
+        yield f"... and {hidden:,} paths more than {_DEEPEST_SHOWN} deep; --format csv has them\n"
     yield from _namespace_lines(entries)
 
 
@@ -45,7 +53,7 @@ def _samples(samples: Sequence[str]) -> str:
     return ", ".join(f'"{text}"' for text in texts if text)
 
 
-def _branches(entries: Sequence[Any]) -> list[str]:
+def _branches(entries: Sequence[GuideEntry]) -> list[str]:
     """Each entry's name behind the lines that join it to its parent."""
     top = min(entry.depth for entry in entries)
     branches = []
@@ -62,7 +70,7 @@ def _branches(entries: Sequence[Any]) -> list[str]:
     return branches[::-1]
 
 
-def _namespace_lines(entries: Sequence[Any]) -> Iterator[str]:
+def _namespace_lines(entries: Sequence[GuideEntry]) -> Iterator[str]:
     named = (entry for entry in entries if entry.namespace)
     bindings = dict.fromkeys((entry.name.rpartition(":")[0], entry.namespace) for entry in named)
     if bindings:

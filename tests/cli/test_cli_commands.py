@@ -214,6 +214,12 @@ def test_guide(run, source):
     ]
 
 
+def test_the_guide_of_a_deep_document_stays_short(run, shop):
+    (shop / "deep.xml").write_text("<a>" * 1500 + "</a>" * 1500)
+    lines = run("guide", "deep.xml").stdout.splitlines()
+    assert (len(lines), lines[-1][:19]) == (101, "... and 1,400 paths")
+
+
 def test_each_path_of_the_guide_can_be_pasted(run, shop):
     (shop / "n.xml").write_text('<a xmlns="urn:a"><b xmlns:p="urn:p" p:c="1"><p:b/></b><b/></a>')
     assert "(default) = urn:a" in run("guide", "n.xml").stdout

@@ -41,18 +41,17 @@ def _lines(file: IO[bytes]) -> Iterator[tuple[int, str]]:
 
 def _statements(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     """Each statement, with the number of its first line."""
-    start, text, complete = 0, "", False
+    start, text = 0, ""
     for number, line in lines:
-        if complete and not _continues(text, line):
-            yield start, text
-            text = ""
         if is_blank(text):
             start, text = number, ""
-        text += line
-        complete = not is_blank(text) and is_complete(text)
-        if complete and (text.rstrip().endswith(";") or is_dot_command(text)):
+        elif not _continues(text, line) and is_complete(text):
             yield start, text
-            text, complete = "", False
+            start, text = number, ""
+        text += line
+        if is_dot_command(text) or (line.rstrip().endswith(";") and is_complete(text)):
+            yield start, text
+            text = ""
     if not is_blank(text):
         yield start, text
 

@@ -13,7 +13,7 @@ from relxml.cli.namespaces import StoredVocabulary
 from relxml.cli.options import FORMATS
 from relxml.cli.output import result_pieces, write_text
 from relxml.cli.results import Items
-from relxml.cli.shell.syntax import is_dot_command, without_terminator
+from relxml.cli.shell.syntax import is_blank, is_dot_command, without_terminator
 from relxml.errors import Error, printable
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ class Session:
             if name not in self.commands:
                 raise Error(f"there is no command {printable(name)}; see .help")
             self.commands[name]("".join(argument))
-        elif text:
+        elif not is_blank(text):
             self._execute(text)
 
     def close(self) -> None:
