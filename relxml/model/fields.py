@@ -25,7 +25,7 @@ def with_fields(cls: _Class) -> _Class:
         cls.__init__ = namespace["__init__"]  # type: ignore[misc]
         namespace["__init__"](self, *arguments, **keywords)
 
-    cls.__match_args__ = names  # type: ignore[attr-defined]
+    cls.__match_args__ = names  # type: ignore[attr-defined, misc]
     cls.__init__ = first_init  # type: ignore[misc]
     return cls
 

@@ -40,13 +40,7 @@ _TAKE_ANY_RANGE = frozenset(
 def invoker(builtin: Builtin, arity: int, static: StaticContext) -> Invoker:
     """What calls `builtin` with `arity` values, converting them and its result."""
     unpackers, pack, unbounded = _adapters(builtin, arity)
-    function = builtin.function
-    takes_context = builtin.takes_context
-    if builtin.takes_static and takes_context:
-        static_first = function.__code__.co_varnames[0] == "static"
-        function = partial(function, static) if static_first else _with_static(function, static)
-    elif builtin.takes_static:
-        function = partial(function, static)
+    function, takes_context = with_static(builtin, static), builtin.takes_context
 
     if arity == 1 and not unbounded and not takes_context:
         unpack = unpackers[0]
@@ -74,7 +68,13 @@ def invoker(builtin: Builtin, arity: int, static: StaticContext) -> Invoker:
     return invoke
 
 
-def _with_static(function: Callable[..., Any], static: StaticContext) -> Callable[..., Any]:
+def with_static(builtin: Builtin, static: StaticContext) -> Callable[..., Any]:
+    """The Python function of `builtin`, less its parameter `static` if it has one."""
+    function = builtin.function
+    if not builtin.takes_static:
+        return function
+    if function.__code__.co_varnames[0] == "static":
+        return partial(function, static)
     return lambda context, *arguments: function(context, static, *arguments)
 
 

@@ -77,7 +77,8 @@ def _apply(
     place = compiler.place(expr)
     arity = len(arguments)
 
-    first, second, third = [*arguments, *[lambda context: EMPTY] * 3][:3]
+    absent: list[Evaluator] = [lambda context: EMPTY] * 3
+    first, second, third = (arguments + absent)[:3]
 
     def evaluate(context: Context) -> Value:
         try:

@@ -87,8 +87,10 @@ def _remembering(follow: Stepper) -> Stepper:
         if type(start) is not tuple or len(start) != 1 or not getattr(start[0], "navigator", None):
             return follow(context, start)
         known, key = context.execution.recent_paths, (follow, start[0].navigator, start[0].node_id)
-        found = known.get(key)
-        if found is None and len(found := follow(context, start)) <= _LONGEST_REMEMBERED:
+        if (found := known.get(key)) is not None:
+            return found
+        found = follow(context, start)
+        if len(found) <= _LONGEST_REMEMBERED:
             if len(known) >= _MOST_REMEMBERED:
                 known.clear()
             known[key] = found

@@ -79,17 +79,20 @@ def inlined(function: ast.FunctionDeclaration, arguments: list[Column], batch: B
 
 
 def _builtin(builtin: Builtin, namespaces: Any, arguments: list[Column], batch: Batch) -> Column:
-    from relxml.runtime.builtin_calls import invoker
+    from relxml.runtime.builtin_calls import invoker, with_static
 
     optimizer, execution, static, _ = batch.setting
     static = optimizer.static_with(static, namespaces)
     types = builtin.parameter_types(len(arguments))
     are_atomic = [isinstance(each.item, AtomicType) for each in types]
     are_single = all(each.occurrence in ("", "?") for each in (*types, builtin.result_type))
-    if batch.size > 1 and types and all(are_atomic) and are_single and not builtin.takes_context:
+    is_plain = not builtin.takes_context or isinstance(builtin.result_type.item, AtomicType)
+    if batch.size > 1 and types and all(are_atomic) and are_single and is_plain:
         from relxml.runtime.batch.conversion import converted_atoms
 
-        function = partial(builtin.function, static) if builtin.takes_static else builtin.function
+        function = with_static(builtin, static)
+        if builtin.takes_context:
+            function = partial(function, Context(execution, []))
         lists = [atoms.optional() for atoms in map(converted_atoms, arguments, types)]
         results = list(map(function, *lists))
         is_boolean = builtin.result_type == (AtomicType("boolean"), "")

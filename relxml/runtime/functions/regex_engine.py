@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from time import monotonic
 from typing import Any
@@ -76,9 +77,8 @@ def _in_time(execution: Execution, operation: Callable[..., Any], *arguments: st
     # and in a deep recursion Ctrl-C arrives as a new deadline. It is run again with twice the time.
     allowance = 0.01
     while True:
+        execution.check_deadline()
         left = 0 if execution.deadline is None else execution.deadline - monotonic()
         allowance = max(2 * allowance, left)
-        try:
+        with suppress(TimeoutError):
             return operation(*arguments, timeout=allowance)
-        except TimeoutError:
-            execution.check_deadline()

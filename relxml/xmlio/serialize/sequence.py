@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from relxml.errors import QueryError
 from relxml.model.items import Item
@@ -17,7 +18,9 @@ def normalize(items: Iterable[Item], separator: str | None) -> Iterator[str | No
     while open_sequences:
         for item in open_sequences[-1]:
             is_node = isinstance(item, Node)
-            part = _node_part(item) if is_node else item if type(item) is str else _other_part(item)
+            part: Any = (
+                _node_part(item) if is_node else item if type(item) is str else _other_part(item)
+            )
             if not is_node and not isinstance(part, str):
                 open_sequences.append(part)
                 break
