@@ -15,7 +15,7 @@ import pytest
 
 import relxml
 from bench.harness.timing import median_seconds
-from bench.workloads.auction_clients import AUCTION, PRICE, Site, bid, mix
+from bench.workloads.auction_clients import AUCTION, PRICE, Site, bid, mix, raise_price
 from relxml.txn.lock_manager import LockManager
 
 THINKING = 0.05
@@ -99,22 +99,25 @@ def test_auction_mix(db, record, monkeypatch, clients):
     record(f"{name}: deadlocks", 100 * (attempts - commits) / commits, "per 100 commits")
 
 
-def test_the_cost_of_locks(db, record):
+@pytest.mark.parametrize(("name", "work"), [("bid", bid), ("new price", raise_price)])
+def test_the_cost_of_locks(db, record, name, work):
     """A query and an update in one transaction, beside `db.query` and a lone `db.update`."""
     site, chance = Site(db), random.Random(1)
-    bidders = db.query("count(//bidder)").one()
+    prices = db.query("sum(//open_auction/current)").one()
 
     def locked():
         with db.transaction() as tx:
-            bid(tx, **site.choose(chance, "auction", "person"))
+            work(tx, **site.choose(chance, "auction", "person"))
 
     def unlocked():
-        bid(db, **site.choose(chance, "auction", "person"))
+        work(db, **site.choose(chance, "auction", "person"))
 
-    turns = [(median_seconds(locked, 50), median_seconds(unlocked, 50)) for _ in range(20)]
-    assert db.query("count(//bidder)").one() == bidders + 2000
+    turns = [(median_seconds(locked, 25), median_seconds(unlocked, 25)) for _ in range(20)]
+    assert db.query("sum(//open_auction/current)").one() == pytest.approx(prices + 1500, abs=0.1)
     seconds, peer = map(statistics.median, zip(*turns, strict=True))
-    record("one client's bid under locks", seconds, peer=peer, peer_name="no locks", at_most=1.3)
+    record(
+        f"one client's {name} under locks", seconds, peer=peer, peer_name="no locks", at_most=1.3
+    )
 
 
 def test_a_long_transaction(db, record):

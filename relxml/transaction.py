@@ -103,15 +103,14 @@ class Transaction:
                     self._core.write_files()
 
     def _execute(self, statement: Statement, request: Request) -> Result:
-        program = statement.program
-        if program.has_transaction_words:
-            values = [self._run(part, request).value for part in parts_of(statement)]
-            return _result(statement, request, values, self._origin)
         with self._lock:
+            if statement.program.has_transaction_words:
+                values = [self._run(part, request).value for part in parts_of(statement)]
+                return _result(statement, request, values, self._origin)
             self._admit(statement)
-            if not program.updating and (view := self._core.view_without_locks()):
+            if not statement.program.updating and (view := self._core.view_without_locks()):
                 return run_query(statement, request, view, self._origin)
-            return _result(statement, request, [self._run(statement, request).value], self._origin)
+            return _result(statement, request, [self._add(statement, request).value], self._origin)
 
     def _admit(self, statement: Statement) -> None:
         self._check_open()
@@ -123,27 +122,26 @@ class Transaction:
                     "transaction's first statement"
                 )
             self._core.isolation = checked_level(declared)
-        self._has_run |= lone_word(statement) is None
+        self._has_run = self._has_run or lone_word(statement) is None
 
     def _run(self, statement: Statement, request: Request) -> Effects:
         """Run a statement that is one part, and end the transaction if its words say so."""
         with self._lock:
             self._admit(statement)
-            try:
-                effects = self._core.run(statement, request, self._is_begun)
-            except DeadlockError:
-                self.rollback()
-                self._fate = _VICTIM
-                raise
-            except TransactionError:
-                if self._core.is_broken:
-                    self.rollback()
-                    self._fate = _FAILED
-                raise
+            effects = self._add(statement, request)
             self._is_begun |= BEGIN in effects.words
             if ending := ending_of(effects.words):
                 (self.commit if ending == COMMIT else self.rollback)()
             return effects
+
+    def _add(self, statement: Statement, request: Request) -> Effects:
+        try:
+            return self._core.run(statement, request, self._is_begun)
+        except TransactionError as error:
+            if isinstance(error, DeadlockError) or self._core.is_broken:
+                self.rollback()
+                self._fate = _FAILED if self._core.is_broken else _VICTIM
+            raise
 
 
 def _result(statement: Statement, request: Request, values: list[Value], origin: Origin) -> Result:

@@ -5,6 +5,7 @@ from time import sleep
 AUCTION = "/site/open_auctions/open_auction[@id = $auction]"
 
 PRICE = f"{AUCTION}/current/number()"
+NEW_PRICE = f"replace value of node {AUCTION}/current with $price"
 BID = f"""
     for $auction in {AUCTION}
     return (
@@ -57,6 +58,12 @@ def bid(runner, auction, person, thinking=0.0):
         if thinking:
             sleep(thinking)
         runner.update(BID, variables={"auction": auction, "person": person, "price": price + 1.5})
+
+
+def raise_price(runner, auction, person):
+    """Less than a bid: it does not record the `person`."""
+    price = runner.query(PRICE, variables={"auction": auction}).one()
+    runner.update(NEW_PRICE, variables={"auction": auction, "price": price + 1.5})
 
 
 def mix(runner, site, chance, longest_pause):

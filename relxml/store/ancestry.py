@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _WAYS_UP = """
 WITH RECURSIVE way(id, parent, name, level) AS (
     SELECT NULL, value, NULL, 1 FROM carray(?)
-    UNION
+    {}
     SELECT way.parent, way.parent - s.up, s.name, s.level FROM way CROSS JOIN page_slot s
     ON s.rid = coalesce((SELECT rid FROM page_slot WHERE id = way.parent), way.parent)
     WHERE way.level > 0
@@ -31,5 +31,7 @@ class Link(NamedTuple):
 
 def ancestry(view: View, row_ids: Collection[int]) -> dict[int, Link]:
     """By row id, these rows, which must exist, and all above them."""
-    rows = view.fetch(_WAYS_UP, (integers(row_ids),)) if row_ids else ()
+    # For so few, reading some rows twice costs less than a table of those that were seen.
+    sql = _WAYS_UP.format("UNION" if len(row_ids) > 2 else "UNION ALL")
+    rows = view.fetch(sql, (integers(row_ids),)) if row_ids else ()
     return {id: Link(parent, name, document) for id, parent, name, document in rows}

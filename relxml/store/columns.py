@@ -19,12 +19,13 @@ if TYPE_CHECKING:
     from relxml.store.view import View
 
 _NODES_AT_ONCE = 512
+_ROWS_KEPT = 16
 
 
 class Nodes(Sequence[StoredNode]):
     """Stored nodes by position, in any order. Other columns are fetched when first asked for."""
 
-    __slots__ = ("_ends", "_paths", "_sizes", "_strings", "navigator", "pres", "sides")
+    __slots__ = ("_ends", "_paths", "_rows", "_sizes", "_strings", "navigator", "pres", "sides")
 
     def __init__(
         self,
@@ -42,6 +43,8 @@ class Nodes(Sequence[StoredNode]):
         """`None` if every node is a row itself, which is to say that none is text."""
         self._sizes = sizes
         self._ends: list[int] | None = None
+        self._rows: list[Row] | None = None
+        """Kept only where they are few and were at hand."""
         self._strings = strings
         self._paths = paths
 
@@ -54,13 +57,15 @@ class Nodes(Sequence[StoredNode]):
     @classmethod
     def of_rows(cls, view: View, rows: Sequence[Row], sides: list[int] | None = None) -> Nodes:
         keys = {row.name << LEVEL_BITS | row.level for row in rows}
-        return cls(
+        nodes = cls(
             view,
             [row.pre for row in rows],
             sides=sides if sides and any(sides) else None,
             sizes=[row.size for row in rows],
             paths=paths_with(view.guide, keys),
         )
+        nodes._rows = list(rows) if len(rows) <= _ROWS_KEPT else None
+        return nodes
 
     @classmethod
     def join(cls, view: View, parts: Sequence[Nodes]) -> Nodes:
@@ -88,7 +93,7 @@ class Nodes(Sequence[StoredNode]):
             return None if column is None else list(map(column.__getitem__, indexes))
 
         pres, sides = taken(self.pres), taken(self.sides)
-        return Nodes(
+        nodes = Nodes(
             self.navigator,
             pres,
             sides=sides if sides and any(sides) else None,
@@ -96,6 +101,8 @@ class Nodes(Sequence[StoredNode]):
             strings=taken(self._strings),
             paths=self._paths if paths is None else paths,
         )
+        nodes._rows = taken(self._rows)
+        return nodes
 
     def portions(self, size: int = 16384) -> Iterator[Nodes]:
         """The nodes in order, at most `size` at a time."""
@@ -138,7 +145,7 @@ class Nodes(Sequence[StoredNode]):
         return (min(self.pres), max(self.ends())) if self.pres else None
 
     def rows(self) -> list[Row]:
-        return self.navigator.rows_at(self.pres)
+        return self.navigator.rows_at(self.pres) if self._rows is None else self._rows
 
     def index_keys(self) -> list[int]:
         """The name and level of each node's row, as made by `guide.index_key`."""
@@ -158,9 +165,9 @@ class Nodes(Sequence[StoredNode]):
         return kinds | {TEXT} if self.sides else kinds
 
     def ids(self) -> list[int]:
-        if self.sides is None:
+        if self.sides is None and self._rows is None:
             return self.navigator.at(self.pres, "coalesce(s.id, s.rid) << 2")
-        return list(map(Row.node_id, self.rows(), self.sides))
+        return list(map(Row.node_id, self.rows(), self.all_sides()))
 
     def strings(self) -> list[str]:
         """The string value of each node."""

@@ -39,7 +39,7 @@ class Extent(Nodes):
         route: Route = (),
     ) -> None:
         self.navigator = view
-        self.sides = self._sizes = self._ends = self._strings = None
+        self.sides = self._sizes = self._ends = self._strings = self._rows = None
         self._paths = target.paths
         self._count: int | None = None
         self.is_read = False

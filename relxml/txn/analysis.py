@@ -7,9 +7,9 @@ taken to read all of every node that its operands give: the unknown takes a wide
 from __future__ import annotations
 
 from collections.abc import Callable
-from copy import copy
 from typing import Any, Final, NamedTuple
 
+from relxml.model.fields import replace
 from relxml.model.node import ANY_NODE, ATTRIBUTE
 from relxml.runtime.functions import registry
 from relxml.syntax import ast
@@ -68,7 +68,7 @@ class _Analysis(PathAnalysis):
         self.targets = NOWHERE
         self.initial_focus = at(CONTEXT)
         self.bindings: dict[ast.Variable, Origins] = {}
-        self.globals = {each.variable: copy(each) for each in program.variables}
+        self.globals = {each.variable: replace(each) for each in program.variables}
         self.started_globals: set[ast.Variable] = set()
         self.functions: dict[ast.FunctionDeclaration, ast.FunctionDeclaration] = {}
         self.results: dict[ast.FunctionDeclaration, Origins] = {}
@@ -78,14 +78,14 @@ class _Analysis(PathAnalysis):
                 self.supplied[each.variable] = each.variable.name
 
     def plan(self) -> LockPlan:
-        program = copy(self.program)
+        program = replace(self.program)
         program.context_item = [self._context_item(each) for each in program.context_item]
         program.body, _ = self.use(program.body, Scope(program.static, self.initial_focus), CONTENT)
         for declaration in self.function_items:
             self.lock(self.results[declaration], CONTENT)
         program.variables = list(self.globals.values())
         program.functions = [self.functions.get(each, each) for each in program.functions]
-        templates = [each for each in self.templates if not _is_implied(each)]
+        templates = [each for each in self.templates if not self._is_implied(each)]
         owners = self.targets | follow(self.targets, "parent", ANY_NODE)
         failure = [Template(each, EXISTENCE) for each in follow(owners, ATTRIBUTE, ANY_NODE)]
         self._remove_unused_observations(program, [*templates, *failure])
@@ -95,9 +95,19 @@ class _Analysis(PathAnalysis):
             program, templates, failure, self.reads_everything, leaves_subtrees, self.searches
         )
 
+    def _is_implied(self, template: Template) -> bool:
+        """Whether `template` only says that nodes exist of which another lock says as much."""
+        origin, mode, _ = template
+        if mode != EXISTENCE:
+            return False
+        was_observed = not origin.pattern and origin.source not in (CONTEXT, FETCHED)
+        return was_observed or Template(origin, CONTENT) in self.templates
+
     def _remove_unused_observations(self, program: ast.Program, templates: list[Template]) -> None:
         used = {each.origin.source for each in templates}
         used |= {each.operand.source for each in templates if each.operand and each.operand.source}
+        if self.sites <= used:
+            return
         program.body = without_unused(program.body, used)
         for function in self.functions.values():
             function.body = function.body and without_unused(function.body, used)
@@ -123,7 +133,7 @@ class _Analysis(PathAnalysis):
     # Variables
 
     def _context_item(self, declaration: ast.ContextItemDeclaration) -> ast.ContextItemDeclaration:
-        declaration = copy(declaration)
+        declaration = replace(declaration)
         if declaration.value is not None:
             scope = Scope(declaration.static, at(CONTEXT))
             declaration.value, origins = self.use(declaration.value, scope, EXISTENCE)
@@ -180,23 +190,23 @@ class _Analysis(PathAnalysis):
         return visited, origins
 
     def _simple_map(self, expr: ast.SimpleMap, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         expr.left, focus = self.use(expr.left, scope, EXISTENCE)
         expr.right, origins = self.visit(expr.right, scope.on_each(focus))
         return expr, origins
 
     def _if(self, expr: ast.If, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         expr.condition, _ = self.use(expr.condition, scope, EXISTENCE)
         expr.then, then = self.visit(expr.then, scope)
         expr.otherwise, otherwise = self.visit(expr.otherwise, scope)
         return expr, then | otherwise
 
     def _switch(self, expr: ast.Switch, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         expr.operand, _ = self.use(expr.operand, scope, CONTENT)
         expr.default, origins = self.visit(expr.default, scope)
-        expr.cases = list(map(copy, expr.cases))
+        expr.cases = list(map(replace, expr.cases))
         for case in expr.cases:
             case.operands = [self.use(each, scope, CONTENT)[0] for each in case.operands]
             case.result, found = self.visit(case.result, scope)
@@ -204,7 +214,7 @@ class _Analysis(PathAnalysis):
         return expr, origins
 
     def _typeswitch(self, expr: ast.Typeswitch, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         mode = mode_to_match(*(each for case in expr.cases for each in case.types))
         expr.operand, operand = self.use(expr.operand, scope, mode)
         self.bindings.update({case.variable: operand for case in expr.cases if case.variable})
@@ -213,7 +223,7 @@ class _Analysis(PathAnalysis):
         return expr, NOWHERE.union(*(origins for _, origins in cases))
 
     def _type_test(self, expr: ast.InstanceOf | ast.Treat, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         expr.operand, origins = self.use(expr.operand, scope, mode_to_match(expr.type))
         return expr, origins if isinstance(expr, ast.Treat) else NOWHERE
 
@@ -223,19 +233,19 @@ class _Analysis(PathAnalysis):
     # Loops
 
     def _quantified(self, expr: ast.Quantified, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         expr.source, origins = self.use(expr.source, scope, EXISTENCE)
         self._bind(expr.variable, origins)
         expr.condition, _ = self.use(expr.condition, scope.on_each(scope.focus), EXISTENCE)
         return expr, NOWHERE
 
     def _flwor(self, expr: ast.Flwor, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         loops = sum(isinstance(clause, ast.For) for clause in expr.clauses)
         clauses = with_where_as_predicates(expr.clauses, scope.in_loop or loops > 1)
         expr.clauses = []
         for clause in clauses:
-            expr.clauses.append(self._clause(copy(clause), scope))
+            expr.clauses.append(self._clause(replace(clause), scope))
             if isinstance(clause, ast.For | ast.Window):
                 scope = scope.on_each(scope.focus)
         expr.result, origins = self.visit(expr.result, scope)
@@ -266,14 +276,14 @@ class _Analysis(PathAnalysis):
         self, condition: ast.WindowCondition, source: Origins, scope: Scope
     ) -> ast.WindowCondition:
         self.bindings.update(dict.fromkeys(bound_variables(condition), source))
-        condition = copy(condition)
+        condition = replace(condition)
         condition.when, _ = self.use(condition.when, scope.on_each(scope.focus), EXISTENCE)
         return condition
 
     # Functions
 
     def _call(self, expr: ast.Call, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         declaration = expr.declaration
         if None in expr.arguments:
             self._refer(expr, len(expr.arguments))
@@ -316,7 +326,7 @@ class _Analysis(PathAnalysis):
         return self.observed(expr) if gives_nodes else (expr, NOWHERE)
 
     def _function_reference(self, expr: ast.FunctionRef, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         self._refer(expr, expr.arity)
         return expr, NOWHERE
 
@@ -330,7 +340,7 @@ class _Analysis(PathAnalysis):
 
     def _function(self, declaration: ast.FunctionDeclaration) -> ast.FunctionDeclaration:
         if declaration not in self.functions:
-            twin = self.functions[declaration] = copy(declaration)
+            twin = self.functions[declaration] = replace(declaration)
             origins = NOWHERE
             if twin.body is not None:
                 twin.body, origins = self._body(twin.parameters, twin.body, twin.static)
@@ -339,7 +349,7 @@ class _Analysis(PathAnalysis):
         return self.functions[declaration]
 
     def _inline_function(self, expr: ast.InlineFunction, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         expr.body, origins = self._body(expr.parameters, expr.body, scope.static)
         self.lock(origins, CONTENT)
         return expr, NOWHERE
@@ -352,7 +362,9 @@ class _Analysis(PathAnalysis):
             self.bindings[parameter] = at(sites[parameter]) if parameter in sites else NOWHERE
         # Where there is no focus, a leading `/` may still range over all documents.
         body, origins = self.visit(body, Scope(static, at(CONTEXT)))
-        return Observe(body, None, list(map(ast.VariableRef, sites)), list(sites.values())), origins
+        self.sites.update(sites.values())
+        inputs: list[ast.Expr] = [ast.VariableRef(parameter) for parameter in sites]
+        return Observe(body, None, inputs, list(sites.values())) if sites else body, origins
 
     # Updates
 
@@ -370,18 +382,12 @@ class _Analysis(PathAnalysis):
         return map_children(expr, visit), NOWHERE
 
     def _copy_modify(self, expr: ast.CopyModify, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         self.bindings.update({each.variable: NOWHERE for each in expr.copies})
         expr.copies = [self._use_children(each, scope, CONTENT) for each in expr.copies]
         expr.modify, _ = self.visit(expr.modify, scope)
         expr.result, origins = self.visit(expr.result, scope)
         return expr, origins
-
-
-def _is_implied(template: Template) -> bool:
-    """Whether `template` only says that nodes exist which were locked before they were observed."""
-    source, _, pattern = template.origin
-    return template.mode == EXISTENCE and not pattern and source not in (CONTEXT, FETCHED)
 
 
 _RULES: Final[dict[type, Callable[[_Analysis, Any, Scope], Visited]]] = {

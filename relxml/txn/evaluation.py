@@ -22,7 +22,7 @@ from relxml.txn.claims import EXISTENCE, READ_EVERYTHING, Claim, Lock
 from relxml.txn.effects import Effects, effects_of
 from relxml.txn.facts import claim_for
 from relxml.txn.observe import observations
-from relxml.txn.origins import CONTEXT
+from relxml.txn.origins import CONTEXT, Site, Template
 from relxml.txn.patterns import DATABASE, collection_step, document_step
 from relxml.txn.places import existence_locks
 from relxml.txn.reads import Reads
@@ -66,20 +66,18 @@ def evaluate(statement: Statement, request: Request, view: View) -> Outcome:
     except (QueryError, LimitError) as failure:
         error, templates = failure.with_traceback(None), templates + plan.failure_templates
     writes = claim_for(view, effects.edits) if effects.edits else Claim()
-    if plan.reads_everything:
-        locks = [READ_EVERYTHING]
-    else:
-        reads, locks = _reads(run, request, view)
-        locks += reads.locks(templates)
-        if plan.searches:
-            from relxml.txn.searches import search_locks
+    locks = (
+        [READ_EVERYTHING] if plan.reads_everything else _read_locks(run, request, view, templates)
+    )
+    if plan.searches:
+        from relxml.txn.searches import search_locks
 
-            locks += search_locks(view)
+        locks += search_locks(view)
     return Outcome(effects, error, Claim([*locks, *writes.locks], writes.facts), writes)
 
 
-def _reads(run: Run, request: Request, view: View) -> tuple[Reads, list[Lock]]:
-    """What `run` met, and the locks on the nodes that the caller gave it."""
+def _read_locks(run: Run, request: Request, view: View, templates: list[Template]) -> list[Lock]:
+    """The locks on what `run` met, and on the nodes that the caller gave it."""
     execution = run.execution
     noted = observations(execution)
     supplied = list(run.variables.values())
@@ -96,9 +94,9 @@ def _reads(run: Run, request: Request, view: View) -> tuple[Reads, list[Lock]]:
     reads = Reads(view, noted, context, fetched)
     found = Found(supplied)
     if not (found.nodes or found.columns):
-        return reads, []
+        return list(reads.locks(each for each in templates if type(each.origin.source) is Site))
     nested = [node for node in found.nested if node.view is view]
-    return reads, reads.supplied_locks(found.of(view), nested)
+    return [*reads.supplied_locks(found.of(view), nested), *reads.locks(templates)]
 
 
 def _locks_on_missing(request: Request, view: View) -> list[Lock]:

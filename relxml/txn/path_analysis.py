@@ -9,10 +9,10 @@ for an ancestor.
 
 from __future__ import annotations
 
-from copy import copy
 from typing import NamedTuple
 
 from relxml.model.collation import CODEPOINT
+from relxml.model.fields import replace
 from relxml.model.qname import QName
 from relxml.syntax import ast
 from relxml.syntax.static_context import StaticContext
@@ -46,6 +46,8 @@ class Scope(NamedTuple):
 class PathAnalysis:
     def __init__(self) -> None:
         self.templates: dict[Template, None] = {}
+        self.sites: set[Site] = set()
+        """Those of all observations."""
         self.supplied: dict[ast.Variable, QName] = {}
         """The variables whose value is exactly what the caller gave."""
 
@@ -64,6 +66,7 @@ class PathAnalysis:
         """`expr`, with the very nodes that it gives as its origin. They must be locked already."""
         site = Site()
         inputs = inputs or {}
+        self.sites.update(inputs, [site])
         return Observe(expr, site, list(inputs.values()), list(inputs)), at(site)
 
     def path(self, expr: ast.Path | ast.Step, scope: Scope) -> Visited:
@@ -71,7 +74,7 @@ class PathAnalysis:
         origins = scope.focus
         for part in [expr.start, *expr.steps] if isinstance(expr, ast.Path) else [expr]:
             if isinstance(part, ast.Step):
-                step = copy(part)
+                step = replace(part)
                 origins = self._step(step, origins)
                 parts.append(step)
                 if step.predicates:
@@ -96,7 +99,7 @@ class PathAnalysis:
         return origins
 
     def filter(self, expr: ast.Filter, scope: Scope) -> Visited:
-        expr = copy(expr)
+        expr = replace(expr)
         expr.base, origins = self.visit(expr.base, scope)
         (expr.predicate,), inputs = self._predicates([expr.predicate], origins, scope)
         if self._is_worth_observing(origins, inputs, scope):
@@ -169,6 +172,6 @@ class PathAnalysis:
             if not (is_general or single):
                 # A second node is an error whatever its value.
                 self.lock(origins, EXISTENCE)
-        expr = copy(expr)
+        expr = replace(expr)
         expr.left, expr.right = (value, path) if mirrored else (path, value)
         return expr

@@ -7,10 +7,10 @@ one after the other. A part is evaluated as a whole, and only then do its words 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from copy import copy
 from typing import Final
 
 from relxml.errors import TransactionError
+from relxml.model.fields import replace
 from relxml.runtime.statement import Statement
 from relxml.syntax import ast
 
@@ -50,7 +50,7 @@ def _is_ending(expr: ast.Expr) -> bool:
 
 
 def _part(statement: Statement, members: list[ast.Expr]) -> Statement:
-    program = copy(statement.program)
+    program = replace(statement.program)
     program.body = ast.SequenceExpr(members) if members[1:] else members[0]
     program.body.offset = members[0].offset
     return Statement(program, statement.optimize)
