@@ -30,14 +30,14 @@ def compare(record, name, ours, theirs, **bounds):
 def test_load(auction, basex, record, tmp_path):
     paths = [tmp_path / f"{n}.db" for n in range(3)]
     ours = typical(run_relxml("load", path, auction.xml, "--name", "a") for path in paths)
-    create = f"CREATE DB loaded {auction.xml}"
-    theirs = basex and typical(basex.run("-c", create) for _ in paths)
+    theirs = basex and typical(basex.create(auction.xml) for _ in paths)
     compare(record, "relxml load", ours, theirs, at_most=1.5, aim=1)
 
     sizes = [path.stat().st_size / 1e6 for path in (paths[0], auction.xml)]
     record("database file", sizes[0], "MB", peer=sizes[1], peer_name="XML", at_most=2.2, aim=1.5)
     if basex:
-        theirs = sum(file.stat().st_size for file in (basex.folder / "data/loaded").iterdir())
+        files = (basex.folder / "data" / basex.database(auction.xml)).iterdir()
+        theirs = sum(file.stat().st_size for file in files)
         beside = {"peer": theirs / 1e6, "peer_name": "BaseX", "detail": True}
         record("database file beside BaseX's", sizes[0], "MB", **beside)
 

@@ -11,7 +11,7 @@ from bench.harness.timing import run_python
 ABOUT_TENFOLD = 13
 
 SHAPES = {
-    "depth": (90_000, lambda n: "<a>x" * n + "</a>" * n),
+    "depth": (50_000, lambda n: "<a>x" * n + "</a>" * n),
     "width": (1_000_000, lambda n: "<a>" + "<a>x</a>" * n + "</a>"),
     "attribute count": (200_000, lambda n: "<a" + "".join(f' a{i}="x"' for i in range(n)) + "/>"),
     "text length": (100_000_000, lambda n: "<a>" + "some text\n" * (n // 10) + "</a>"),

@@ -19,7 +19,7 @@ def test_shape(shape, factor, basex, record, tmp_path):
         return record(f"{shape.NAME}: {name}", value, unit, **{**fields, "data": data})
 
     ours = run_relxml("load", database, source)
-    theirs = basex and basex.run("-c", f"CREATE DB loaded {source}")
+    theirs = basex and basex.create(source)
     keep("relxml load", ours.seconds, peer=theirs and theirs.seconds, peer_name="BaseX")
     keep("relxml load, peak memory", ours.megabytes, "MB", at_most=256)
     keep("database file", database.stat().st_size / 1e6, "MB", peer=megabytes, peer_name="XML")

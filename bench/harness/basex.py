@@ -46,23 +46,26 @@ class BaseX:
         assert len(seconds) == len(script.findall("xquery")), log[-2000:]
         return seconds
 
+    def create(self, source):
+        """The whole command that loads a file or folder, with the default text and attribute
+        indexes, timed."""
+        name = self._databases.setdefault(source, f"database{len(self._databases)}")
+        return self.run("-c", f"CREATE DB {name} {source}")
+
     def database(self, source):
-        """The name of a database of a file or folder, with the default text and attribute
-        indexes. It is created once, and must not be changed."""
+        """The name of the database of a file or folder, which must not be changed."""
         if source not in self._databases:
-            name = f"database{len(self._databases)}"
-            self.script([command("create-db", str(source), name=name)])
-            self._databases[source] = name
+            self.create(source)
         return self._databases[source]
 
     def answers(self, source, queries):
-        """The serialized result of each of `queries` (texts by name)."""
+        """The serialized result of each of `queries` (texts by name), and that run's time."""
         commands = [command("open", name=self.database(source))]
         for text in queries.values():
             commands += [command("xquery", text), command("xquery", f"'{_SEPARATOR}'")]
-        self.script(commands)
+        seconds = self.script(commands)[::2]
         results = (self.folder / "results").read_text("utf-8").split(_SEPARATOR)
-        return dict(zip(queries, results[:-1], strict=True))
+        return dict(zip(queries, zip(results[:-1], seconds, strict=True), strict=True))
 
     def query_seconds(self, source, queries, warm_up=5, rounds=5):
         """The median time of each of `queries` (texts by name), after `warm_up` passes over all."""

@@ -4,11 +4,21 @@ import relxml
 from bench.harness.statements import time_query
 from tests.xmark import digest
 
+_LONG = 5
+"""Seconds. A query that takes BaseX longer warms Java up by itself, and is run once."""
+
+
+def _on_basex(basex, source, queries):
+    first = basex.answers(source, queries)
+    seconds = {name: once for name, (_, once) in first.items()}
+    short = {name: text for name, text in queries.items() if seconds[name] < _LONG}
+    seconds |= basex.query_seconds(source, short, warm_up=4, rounds=3)
+    return {name: answer for name, (answer, _) in first.items()}, seconds
+
 
 def compare_queries(record, basex, source, database, queries, prefix="", **fields):
     """Record and return a figure for each of `queries` on `database`, which holds `source`."""
-    peer = basex.query_seconds(source, queries, warm_up=5, rounds=3) if basex else {}
-    answers = basex.answers(source, queries) if basex else {}
+    answers, peer = _on_basex(basex, source, queries) if basex else ({}, {})
     rows = []
     with relxml.connect(database) as db:
         for name, text in queries.items():
