@@ -37,9 +37,8 @@ _CODECS = {
     "gb2312": "gb18030",
     "gbk": "gb18030",
     "windows-31j": "cp932",
-    "x-sjis": "cp932",
-    "windows-874": "cp874",
-    "x-mac-roman": "mac-roman",
+    "sjis": "cp932",
+    "latin-9": "iso-8859-15",
     "iso-8859-8-i": "iso-8859-8",
     "iso-10646-ucs-2": "utf-16",
     "iso-10646-ucs-4": "utf-32",
@@ -127,7 +126,8 @@ def detect(head: bytes, source: Source) -> Encoding:
 
 def _codec(name: str, source: Source) -> str:
     try:
-        codec = codecs.lookup(_CODECS.get(name.lower(), name)).name
+        plain = re.sub(r"^windows-(?=[0-9]+$)", "cp", name.lower().removeprefix("x-"))
+        codec = codecs.lookup(_CODECS.get(plain, plain)).name
         if codec not in _NOT_CHARACTER_SETS:
             b" ".decode(codec, "replace")  # Refuses codecs such as base64.
             return "utf-8" if codec == "utf-8-sig" else codec

@@ -15,6 +15,8 @@ from relxml.errors import DocumentError
 from relxml.xmlio.file_access import AnyPath, local_path, real_path
 from relxml.xmlio.source import Source
 
+_DTD_SUFFIXES = (".dtd", ".ent", ".mod")
+
 
 class ExternalFiles:
     """The files open to one document. `dtd` is the user's: a DTD, or a folder of them."""
@@ -42,12 +44,19 @@ class ExternalFiles:
     def find(self, system_id: str, referrer: Source) -> Source | None:
         """The file that `system_id` names inside `referrer`, if it is there and may be read."""
         written = local_path(system_id.replace("\\", "/"))
-        if written and referrer.neighbour and (member := referrer.neighbour(written)):
-            return member
-        candidates = [referrer.path.parent / written] if written and referrer.path else []
-        if self._folder and "\0" not in system_id:
-            candidates.append(self._folder / (written or ""))
-            candidates.append(self._folder / posixpath.basename(written or system_id))
+        name = posixpath.basename(written or system_id)
+        # Users keep a copy of a remote DTD beside the document, under its own file name.
+        places = filter(None, (written, name if name.lower().endswith(_DTD_SUFFIXES) else None))
+        candidates = []
+        for place in places:
+            if referrer.neighbour and (member := referrer.neighbour(place)):
+                return member
+            if referrer.path:
+                candidates.append(referrer.path.parent / place)
+        if self._folder:
+            # The user's choice goes before such a copy.
+            at = 1 if written else 0
+            candidates[at:at] = [self._folder / (written or ""), self._folder / name]
         for candidate in candidates:
             path = real_path(candidate)
             if any(path.is_relative_to(root) for root in self._roots) and os.path.isfile(path):

@@ -109,7 +109,7 @@ def _zip(path: str) -> Documents:
     with compression.reading(path):
         archive = zipfile.ZipFile(path)
     with archive:
-        files = [member for member in archive.infolist() if not member.is_dir()]
+        files = [member for member in archive.infolist() if not member.filename.endswith("/")]
         members = {m.filename: (m.file_size, partial(archive.open, m)) for m in files}
         yield from _archive(path, members)
 

@@ -74,6 +74,21 @@ def test_any_other_dtd_is_skipped_until_it_is_needed(tmp_path, system_id):
     assert content(path, dtd=dtd) == '<a lang="no">ø</a>'
 
 
+@pytest.mark.parametrize("system_id", ["http://example.invalid/v2/a.dtd", "../dtds/a.dtd"])
+def test_a_copy_beside_the_document_stands_in_for_a_dtd_elsewhere(tmp_path, system_id):
+    write(tmp_path / "in" / "a.dtd", ENTITIES)
+    write(tmp_path / "chosen" / "a.dtd", '<!ENTITY o "chosen">')
+    path = write(tmp_path / "in" / "a.xml", f'<!DOCTYPE a SYSTEM "{system_id}"><a>&o;</a>')
+    assert content(path) == '<a lang="no">ø</a>'
+    assert content(path, dtd=tmp_path / "chosen") == "<a>chosen</a>"
+
+
+def test_a_second_byte_order_mark_in_an_entity_is_text(tmp_path):
+    write(tmp_path / "e.txt", "\ufeff\ufeffx")
+    path = write(tmp_path / "a.xml", '<!DOCTYPE a [<!ENTITY e SYSTEM "e.txt">]><a>&e;</a>')
+    assert content(path, external_entities=True) == "<a>\ufeffx</a>"
+
+
 def test_the_user_may_give_a_folder_or_a_dtd_that_is_not_named(tmp_path):
     dtd = write(tmp_path / "dtds" / "a.dtd", ENTITIES)
     named = write(tmp_path / "in" / "a.xml", '<!DOCTYPE a SYSTEM "v2/a.dtd"><a>&o;</a>')

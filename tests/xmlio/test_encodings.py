@@ -41,6 +41,9 @@ def declared(encoding, body):
         ("GB2312", "gbk", b"", "漢字"),
         ("Big5", "big5", b"", "漢字"),
         ("EUC-KR", "cp949", b"", "똠방"),
+        ("x-windows-949", "cp949", b"", "똠방"),
+        ("windows-874", "cp874", b"", "ไทย"),
+        ("x-sjis", "cp932", b"", "髙橋"),
         ("IBM037", "cp037", b"", "grüße"),
     ],
 )

@@ -71,6 +71,18 @@ def test_each_file_that_fails_is_named(db, tmp_path, pack):
         db.load_all(pack(tmp_path / "data", files))
 
 
+def test_all_or_nothing_unless_errors_are_taken(db, tmp_path):
+    folder(tmp_path, {"a.xml": b"<a/>", "bad.xml": b"<a>" + b"<b/>" * 9000, "c.xml": b"<c/>"})
+    with pytest.raises(relxml.DocumentError, match="on_error=") as refusal:
+        db.load_all(tmp_path)
+    assert (refusal.value.file, refusal.value.line) == (str(tmp_path / "bad.xml"), 1)
+    assert db.documents() == []
+    errors = []
+    assert db.load_all(tmp_path, on_error=errors.append) == ["a.xml", "c.xml"]
+    assert [error.file for error in errors] == [refusal.value.file]
+    assert (db.query("//*").serialize(), db.check()) == ("<a/><c/>", [])
+
+
 @pytest.mark.parametrize("pack", [zip_archive, tar_archive])
 def test_a_name_in_an_archive_is_only_a_name(db, tmp_path, pack):
     (tmp_path / "in").mkdir()
@@ -87,6 +99,11 @@ def test_awkward_file_names(db, tmp_path, name):
     (tmp_path / name).write_text(xml)
     assert db.load(tmp_path / name) == name
     assert db.query("doc($name)", variables={"name": name}).serialize() == xml
+
+
+def test_a_member_without_a_name_is_passed_over(db, tmp_path):
+    files = {zipfile.ZipInfo(""): b"", "a.xml": b"<a/>"}
+    assert db.load_all(zip_archive(tmp_path / "data", files)) == ["a.xml"]
 
 
 def test_a_file_name_in_no_known_encoding(db, tmp_path):
