@@ -15,8 +15,8 @@ from relxml.runtime.functions import registry
 from relxml.syntax import ast
 from relxml.syntax.static_context import StaticContext
 from relxml.syntax.walk import bound_variables, map_children
-from relxml.txn.claims import CONTENT, EXISTENCE
 from relxml.txn.function_reads import Reads, looks_elsewhere, may_be_node, mode_to_match, reads_of
+from relxml.txn.locks import CONTENT, EXISTENCE
 from relxml.txn.narrowing import with_where_as_predicates
 from relxml.txn.observe import Observe, without_unused
 from relxml.txn.origins import CONTEXT, FETCHED, NOWHERE, Origins, Site, Template, at, follow, roots

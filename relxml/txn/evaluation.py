@@ -18,9 +18,10 @@ from relxml.store.node import StoredNode
 from relxml.store.private_view import PrivateView
 from relxml.store.view import View
 from relxml.txn.analysis import LockPlan, plan_locks
-from relxml.txn.claims import EXISTENCE, READ_EVERYTHING, Claim, Lock
+from relxml.txn.claims import Claim
 from relxml.txn.effects import Effects, effects_of
 from relxml.txn.facts import claim_for
+from relxml.txn.locks import EXISTENCE, READ_EVERYTHING, Lock
 from relxml.txn.observe import observations
 from relxml.txn.origins import CONTEXT, Site, Template
 from relxml.txn.patterns import DATABASE, collection_step, document_step

@@ -19,7 +19,8 @@ from relxml.store.editing import locate_targets
 from relxml.store.edits import Content, Edits
 from relxml.store.node import StoredNode
 from relxml.store.view import View
-from relxml.txn.claims import (
+from relxml.txn.claims import Claim
+from relxml.txn.locks import (
     ANYTHING,
     CONTENT,
     EXISTENCE,
@@ -29,7 +30,6 @@ from relxml.txn.claims import (
     TEXT_BELOW,
     VALUE,
     WRITE_EVERYTHING,
-    Claim,
     Fact,
     Lock,
 )

@@ -12,7 +12,7 @@ from typing import Final
 from relxml.model import qname
 from relxml.model.qname import QName
 from relxml.model.types import AnyItem, AtomicType, NodeTest, SequenceType
-from relxml.txn.claims import CONTENT, EXISTENCE
+from relxml.txn.locks import CONTENT, EXISTENCE
 
 
 class Reads(Enum):

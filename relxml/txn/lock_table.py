@@ -50,7 +50,7 @@ class Commit(NamedTuple):
     number: int | None
     """The database's commit number; `None` for a killed owner, which may have committed."""
     claim: Claim | None
-    """`None` if the facts are not known."""
+    """Only its facts count; `None` if they are not known."""
 
 
 class LockTable:
@@ -110,7 +110,7 @@ class LockTable:
             other.holders.discard(number)
             other.ahead.discard(number)
         if committed and held.facts:
-            self._remember(commit_number, Claim((), held.facts))
+            self._remember(commit_number, held)
 
     def commit_without_facts(self, commit_number: int) -> None:
         self._remember(commit_number, None)
@@ -132,7 +132,7 @@ class LockTable:
         needed = min([self.position - _RECENT_COMMITS, *(owner.since for owner in queued)])
         horizon = max(self.horizon, needed)
         history = [
-            (at, number, claim and claim.encode())
+            (at, number, claim and Claim((), claim.facts).encode())
             for at, number, claim in self.history
             if at > horizon
         ]

@@ -18,7 +18,7 @@ from relxml.syntax import ast
 from relxml.syntax.static_context import StaticContext
 from relxml.syntax.walk import map_children
 from relxml.txn import narrowing
-from relxml.txn.claims import COMPARISON, CONTENT, EXISTENCE
+from relxml.txn.locks import COMPARISON, CONTENT, EXISTENCE
 from relxml.txn.narrowing import MIRRORED, Comparison
 from relxml.txn.observe import Observe
 from relxml.txn.origins import NOWHERE, Operand, Origins, Site, Template, at, follow

@@ -53,6 +53,11 @@ def collection_step(prefix: str) -> Step:
     return _COLLECTION, DOCUMENT, "", prefix
 
 
+def final_name(pattern: Pattern) -> str | None:
+    """The local name of every node that `pattern` selects, if it says so."""
+    return pattern[-1][3] if pattern and pattern[-1][0] != _COLLECTION else None
+
+
 class Match(NamedTuple):
     """What a pattern selects along one label path."""
 

@@ -10,7 +10,7 @@ from relxml.store.ancestry import ancestry
 from relxml.store.node import StoredNode
 from relxml.store.rows import FIRST_TEXT, Row
 from relxml.store.view import View
-from relxml.txn.claims import EXISTENCE, Lock
+from relxml.txn.locks import EXISTENCE, Lock
 from relxml.txn.patterns import DATABASE, DATABASE_LABEL, TEXT_LABEL, Label, Labels, step_to
 
 _TEXT_CHILDREN = (step_to(TEXT_LABEL),)

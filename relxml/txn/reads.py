@@ -14,7 +14,7 @@ from relxml.store.columns import Nodes
 from relxml.store.guide import GuidePath
 from relxml.store.node import StoredNode
 from relxml.store.view import View
-from relxml.txn.claims import COMPARISON, CONTENT, EXISTENCE, Comparison, Lock
+from relxml.txn.locks import COMPARISON, CONTENT, EXISTENCE, Comparison, Lock
 from relxml.txn.observe import MOST_OPERANDS, Observations
 from relxml.txn.origins import CONTEXT, FETCHED, Lift, Operand, Source, Template
 from relxml.txn.patterns import (

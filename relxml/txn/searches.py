@@ -14,7 +14,7 @@ from relxml.store.full_text import indexed_paths
 from relxml.store.view import View
 from relxml.syntax.parser import parse
 from relxml.txn.analysis import plan_locks
-from relxml.txn.claims import CONTENT, EXISTENCE, READ_EVERYTHING, Lock
+from relxml.txn.locks import CONTENT, EXISTENCE, READ_EVERYTHING, Lock
 from relxml.txn.origins import CONTEXT, FETCHED
 from relxml.txn.patterns import DATABASE, INDEXES_LABEL, collection_step, step_to
 

@@ -4,15 +4,8 @@ from __future__ import annotations
 
 from relxml.model.node import DOCUMENT
 from relxml.store.view import View
-from relxml.txn.claims import (
-    ANYTHING,
-    CONTENT,
-    READ_EVERYTHING,
-    WRITE_EVERYTHING,
-    Claim,
-    Fact,
-    Lock,
-)
+from relxml.txn.claims import Claim
+from relxml.txn.locks import ANYTHING, CONTENT, READ_EVERYTHING, WRITE_EVERYTHING, Fact, Lock
 from relxml.txn.patterns import DATABASE, DATABASE_LABEL, INDEXES_LABEL, document_step
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import relxml
-from relxml.txn import claims, facts, places, reads
+from relxml.txn import conflicts, facts, locks, places, reads
 from relxml.txn.two_phase import TwoPhase
 from tests.txn.random_statements import Generator
 from tests.txn.schedules import COMMIT, ROLLBACK, Checker, turns
@@ -138,24 +138,24 @@ def without_new_names(self, place, effect, path=(), values=None, fact=facts._Wri
 
 
 def without_text_merges(self, parent, kind):
-    self._fact(parent, claims.TEXT_BELOW)
+    self._fact(parent, locks.TEXT_BELOW)
 
 
-def without_errors(value, name, operand, meets=claims._meets):
+def without_errors(value, name, operand, meets=conflicts._meets):
     return value.isdigit() and meets(value, name, operand)
 
 
 RULES = {
     "write skew": (reads.Reads, "locks", nothing),
-    "a value enters a range": (facts._Writes, "_fact", without_effect(claims.VALUE)),
-    "a value on which the comparison fails": (claims, "_meets", without_errors),
-    "text below a compared value": (facts._Writes, "_fact", without_effect(claims.TEXT_BELOW)),
+    "a value enters a range": (facts._Writes, "_fact", without_effect(locks.VALUE)),
+    "a value on which the comparison fails": (conflicts, "_meets", without_errors),
+    "text below a compared value": (facts._Writes, "_fact", without_effect(locks.TEXT_BELOW)),
     "a rename and a new value in one statement": (facts._Writes, "_fact", without_new_names),
     "two deletes merge text": (facts._Writes, "_children_change", without_text_merges),
     "two inserts of one attribute": (facts._Writes, "_guard_attribute", nothing),
     "two writes and a reader": (facts._Writes, "_guard_content", nothing),
     "a node as a variable": (places.Places, "existence_locks", nothing),
-    "an ancestor is renamed": (facts._Writes, "_fact", without_effect(claims.PRESENCE)),
+    "an ancestor is renamed": (facts._Writes, "_fact", without_effect(locks.PRESENCE)),
     "a read of own writes": (TwoPhase, "_needs_log", nothing),
 }
 
