@@ -19,7 +19,7 @@ def _panels(figures):
     def of(topic, detail):
         return [
             figure
-            for figure in figures
+            for figure in sorted(figures, key=lambda figure: figure.name)
             if (figure.topic, figure.unit, figure.peer_name) == (topic, "s", "BaseX")
             and figure.ratio
             and figure.detail == detail
