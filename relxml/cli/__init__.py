@@ -32,9 +32,9 @@ def main() -> None:
 def _prepare_streams() -> None:
     for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
         if getattr(sys, name) is None:
-            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115 (open until the end)
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_RDWR), mode, closefd=False))
     # XML without a declaration is UTF-8, whatever the locale. Buffered, whatever `python -u` says.
-    sys.stdout = open(  # noqa: SIM115 (open until the end)
+    sys.stdout = os.fdopen(
         sys.stdout.fileno(),
         "w",
         encoding="utf-8",

@@ -10,6 +10,9 @@ from typing import BinaryIO
 
 from relxml.errors import StorageError, printable
 
+_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+"""Names of files that the caller holds open, and would lose if another took their place."""
+
 
 @contextmanager
 def replacing(
@@ -25,8 +28,9 @@ def replacing(
         raise StorageError(f"cannot write {name}: a file name cannot hold a null character")
     try:
         old = os.stat(path) if os.path.exists(path) else None
-        if old is not None and not stat.S_ISREG(old.st_mode):
-            with open(path, "wb") as file:
+        is_open_already = os.path.abspath(path).startswith(_DESCRIPTORS)
+        if is_open_already or (old is not None and not stat.S_ISREG(old.st_mode)):
+            with open(path, "ab" if is_open_already else "wb") as file:
                 yield file
         elif old is not None and not os.access(path, os.W_OK):
             raise StorageError(f"cannot write {name}: the file is read-only")

@@ -119,6 +119,13 @@ def test_a_closed_pipe_is_quiet():
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
+def test_an_output_that_names_standard_output_is_not_replaced(shop):
+    (shop / "log").write_text("before\n")
+    with open(shop / "log", "a") as log:
+        subprocess.run([*RELXML, "query", "shop.db", "1", "-o", "/dev/stdout"], stdout=log)
+    assert (shop / "log").read_text() == "before\n1\n"
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_leaves_no_traceback_and_no_file(shop, stop):
     with start("query", "shop.db", ENDLESS, "-o", "out.txt") as process:
@@ -132,4 +139,6 @@ def test_a_signal_leaves_no_traceback_and_no_file(shop, stop):
 def test_a_simple_query_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "relxml", "query", "shop.db", "//item"]
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert not re.findall(r"\| +(lxml|elementpath|regex|tqdm|prompt_toolkit)$", imported, re.M)
+    heavy = "lxml|elementpath|regex|tqdm|prompt_toolkit|dataclasses|inspect|tempfile|shutil|pyexpat"
+    assert "relxml.cli.output" in imported
+    assert not re.findall(rf"\| +({heavy})$", imported, re.M)

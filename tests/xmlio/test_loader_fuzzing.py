@@ -4,8 +4,11 @@ Set RELXML_FUZZ_ROUNDS for a long run.
 """
 
 import gzip
+import io
 import os
 import random
+import tarfile
+import zipfile
 
 import pytest
 
@@ -57,3 +60,33 @@ def test_damaged_documents(seed):
             assert first == second, data
         assert database.check() == []
     assert 0 < refused < ROUNDS
+
+
+def packed(kind):
+    """The same bytes in each run: the members have no real times."""
+    buffer = io.BytesIO()
+    files = {"a.xml": SEEDS["dtd"], "a.dtd": b"<!ENTITY g 'g'>"}
+    if kind == "zip":
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for name, data in files.items():
+                archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
+        return buffer.getvalue()
+    with tarfile.open(fileobj=buffer, mode="w") as archive:
+        for name, data in files.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
+    return gzip.compress(buffer.getvalue(), mtime=0)
+
+
+@pytest.mark.parametrize("kind", ["zip", "tar"])
+def test_damaged_archives(db, tmp_path, kind):
+    archive, data, generator, refused = tmp_path / "data", packed(kind), random.Random(kind), 0
+    for _ in range(ROUNDS // 4):
+        archive.write_bytes(damaged(data, generator))
+        try:
+            db.load_all(archive, replace=True)
+        except relxml.Error:
+            refused += 1
+    assert refused
+    assert db.check() == []
