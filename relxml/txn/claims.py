@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
 from relxml.txn.conflicts import FactIndex, LockIndex, find_conflict
 from relxml.txn.locks import Fact, Lock
+from relxml.txn.signatures import add_fact_tokens, add_lock_tokens
 
 _make_lock = partial(tuple.__new__, Lock)
 _make_fact = partial(tuple.__new__, Fact)
@@ -16,11 +17,12 @@ _make_fact = partial(tuple.__new__, Fact)
 class Claim:
     """The lists only grow, and may repeat themselves. A lone client never pays for an index."""
 
-    __slots__ = ("_fact_index", "_lock_index", "facts", "locks")
-
     def __init__(self, locks: Iterable[Lock] = (), facts: Iterable[Fact] = ()) -> None:
         self.locks = list(locks)
         self.facts = list(facts)
+        self._signed_locks = self._signed_facts = 0
+        self._lock_tokens: set[Hashable] = set()
+        self._fact_tokens: set[Hashable] = set()
         self._lock_index: LockIndex | None = None
         self._fact_index: FactIndex | None = None
 
@@ -45,12 +47,18 @@ class Claim:
         """One of these locks and a fact of `writer` that it would notice, if there are any."""
         if not (self.locks and writer.facts):
             return None
+        if self._signed_locks < len(self.locks):
+            add_lock_tokens(self._lock_tokens, self.locks[self._signed_locks :])
+            self._signed_locks = len(self.locks)
+        if writer._signed_facts < len(writer.facts):
+            add_fact_tokens(writer._fact_tokens, writer.facts[writer._signed_facts :])
+            writer._signed_facts = len(writer.facts)
+        if self._lock_tokens.isdisjoint(writer._fact_tokens):
+            return None
         locks = self._lock_index = self._lock_index or LockIndex()
-        if locks.count < len(self.locks):
-            locks.add(self.locks[locks.count :])
         facts = writer._fact_index = writer._fact_index or FactIndex()
-        if facts.count < len(writer.facts):
-            facts.add(writer.facts[facts.count :])
+        locks.add(self.locks[locks.count :])
+        facts.add(writer.facts[facts.count :])
         return find_conflict(locks, facts)
 
     def conflicts(self, other: Claim) -> bool:

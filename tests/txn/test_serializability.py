@@ -1,11 +1,15 @@
 """Interleaved transactions read and leave what they would if run one at a time in commit order."""
 
 import random
+from collections import Counter
+from contextlib import suppress
+from itertools import product
 
 import pytest
 
 import relxml
 from relxml.txn import conflicts, facts, locks, places, reads
+from relxml.txn.signatures import add_fact_tokens, add_lock_tokens
 from relxml.txn.two_phase import TwoPhase
 from tests.txn.random_statements import Generator
 from tests.txn.schedules import COMMIT, ROLLBACK, Checker, turns
@@ -120,6 +124,32 @@ def test_a_weak_level_can_always_replay_its_writes(db):
         chance.shuffle(order)
         checker.interleaved(scripts, order, "read committed")
         assert db.check() == []
+
+
+def test_signatures_rule_out_no_conflict(db):
+    generate, pairs = Generator(random.Random(1)), Counter()
+    db.loads(generate.document(), "d")
+    variables = dict.fromkeys(["first", "found"], db.query("/r/*[2]").one())
+    locks_alone, facts_alone = [], []
+    for _ in range(100):
+        with db.transaction() as tx, suppress(relxml.QueryError):
+            tx.execute(generate.statement(), variables=variables)
+            locks_alone += [lock for claim in tx._core._wanted for lock in claim.locks]
+            facts_alone += tx._core._log.written.facts
+            tx.rollback()
+    readers = [indexed(conflicts.LockIndex(), add_lock_tokens, each) for each in set(locks_alone)]
+    writers = [indexed(conflicts.FactIndex(), add_fact_tokens, each) for each in set(facts_alone)]
+    for (reader, read_tokens), (writer, write_tokens) in product(readers, writers):
+        pairs[bool(read_tokens & write_tokens), bool(conflicts.find_conflict(reader, writer))] += 1
+    assert pairs[False, True] == 0
+    assert min(pairs[False, False], pairs[True, True]) > 100
+
+
+def indexed(index, add_tokens, member):
+    tokens = set()
+    index.add([member])
+    add_tokens(tokens, [member])
+    return index, tokens
 
 
 def nothing(*arguments):
