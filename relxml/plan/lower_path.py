@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from relxml.model.node import ELEMENT, REVERSE_AXES, TEXT
 from relxml.plan.conditions import conjuncts, equalities_first, is_exact
 from relxml.plan.double_slash import without_double_slashes
+from relxml.plan.last_position import last_position
 from relxml.plan.operators import FOCUS, Along, Apply, Descend, Pick, Select
 from relxml.store.reach import Route
 from relxml.syntax import ast
@@ -32,14 +33,23 @@ def rewrite(expr: ast.Path | ast.Step | ast.Filter, planner: Planner) -> ast.Exp
             base = base.base
         return _filtered(planner.plan(base), predicates[::-1], planner)
     if isinstance(expr, ast.Step):
-        return _step(ast.ContextItem(), expr, planner) if is_exact(expr.test) else expr
+        return _step(ast.ContextItem(), expr, planner) if _is_lowered(expr) else expr
     if len(expr.steps) > _MOST_STEPS:
         return expr
     base, steps = planner.plan(expr.start), expr.steps
     for step in without_double_slashes(steps, planner.is_positional):
-        is_axis = isinstance(step, ast.Step) and is_exact(step.test)
+        is_axis = isinstance(step, ast.Step) and _is_lowered(step)
         base = _step(base, step, planner) if is_axis else Apply(base, step)  # type: ignore[arg-type]
     return base
+
+
+def _is_lowered(step: ast.Step) -> bool:
+    """For `following-sibling::a[$n]`, a short walk from each node beats listing its whole axis."""
+    if step.predicates and step.axis.startswith(("following", "preceding")):
+        first = step.predicates[0]
+        if last_position(first) and not isinstance(first, ast.Literal):
+            return False
+    return is_exact(step.test)
 
 
 def _step(base: ast.Expr, step: ast.Step, planner: Planner) -> ast.Expr:

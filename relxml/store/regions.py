@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from relxml.model.node import Axis, NodeFilter
-from relxml.store import ranges, scans
+from relxml.store import ranges, scans, upward
 from relxml.store.columns import Nodes
 from relxml.store.downward import merged, renumbered
 from relxml.store.guide import HEAD_KINDS
@@ -122,8 +122,10 @@ def _read_with_text(
     placed = ranges.place_rows(view, test, lows, highs, level)
     firsts = scans.pick(view, scans.ALL_ROWS, lows, highs, last=False)
     starts = [(owner, pre) for owner, pre in enumerate(firsts) if pre >= 0]
-    for (owner, _), row in zip(starts, view.rows_at([pre for _, pre in starts]), strict=True):
-        placed += _texts_of_open_rows(view, owner, row, regions[owner], level)
+    rows = view.rows_at([pre for _, pre in starts])
+    known = upward.rows_above(view, rows, (level or 1) - 1) if len(rows) > 1 else {}
+    for (owner, _), row in zip(starts, rows, strict=True):
+        placed += _texts_of_open_rows(view, owner, row, regions[owner], known)
     placed = [node for node in placed if regions[node[0]].first <= node[1] <= regions[node[0]].last]
     if regions[0].closed_by is not None:
         open_rows = [node for node in placed if node[2] + node[3] >= highs[node[0]] and not node[4]]
@@ -138,15 +140,15 @@ def _read_with_text(
 
 
 def _texts_of_open_rows(
-    view: View, owner: int, first: Row, region: Region, level: int | None
+    view: View, owner: int, first: Row, region: Region, known: dict[int, Row]
 ) -> list[Placed]:
     """The texts of the rows that begin before a region's `first` row and reach into it."""
     placed: list[Placed] = []
-    row = first
+    row, level = first, region.level
     if level is not None and row.level == level - 1:
         placed += ranges.place_text(view, owner, row, FIRST_TEXT)
     while row.level > (0 if level is None else level - 1):
-        row = view.parent_row(row)
+        row = known.get(row.parent) or view.parent_row(row)
         if level in (None, row.level + 1):
             placed += ranges.place_text(view, owner, row, FIRST_TEXT)
         if level in (None, row.level):

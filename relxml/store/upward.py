@@ -2,19 +2,35 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable
-from itertools import compress
+from itertools import chain, compress, count, repeat
+from operator import add, le, ne
 from typing import TYPE_CHECKING
 
-from relxml.model.node import ANY_NODE, DOCUMENT, NodeFilter
+from relxml.model.node import ANY_NODE, DOCUMENT, ELEMENT, NodeFilter
+from relxml.store import scans
 from relxml.store.columns import Nodes
 from relxml.store.downward import merged
 from relxml.store.guide import LEVEL_BITS
-from relxml.store.ranges import Found, admits_text
+from relxml.store.ranges import Found, admits_text, keys_of
+from relxml.store.reach import paths_with
 from relxml.store.rows import FIRST_TEXT, Row
 
 if TYPE_CHECKING:
     from relxml.store.view import View
+
+_FEWEST_NODES_TO_SCAN = 48
+_ROWS_PER_CLIMB = 8
+"""How many rows of the index can be read in the time that it takes to find a node's ancestors."""
+_PARENTS = f"""
+SELECT json_group_array(p.rid), json_group_array(p.size),
+    json_group_array(p.name << {LEVEL_BITS} | p.level)
+FROM carray(?) c CROSS JOIN page_slot s ON s.rid = c.value CROSS JOIN page_slot p
+ON p.rid = coalesce(
+    (SELECT rid FROM page_slot WHERE id = coalesce(s.id, s.rid) - s.up),
+    coalesce(s.id, s.rid) - s.up
+)"""
 
 
 def _passing_names(view: View, test: NodeFilter) -> frozenset[int]:
@@ -56,52 +72,113 @@ def parent_ids(nodes: Nodes) -> list[int]:
     return [row.id if side == FIRST_TEXT else row.parent for row, side in pairs]
 
 
+def _rows_above(view: View, pres: list[int]) -> list[list[int]]:
+    """The position, size and key of the parent of each row. A document gives its own."""
+    if not pres:
+        return [[], [], []]
+    rids, sizes, keys = map(
+        scans.decode, view.fetch(_PARENTS, (scans.integers(view.layout.rids(pres)),))[0]
+    )
+    if view.layout.shift(min(rids), max(rids)) != 0:
+        rids = list(map(view.layout.pre, rids))
+    return [rids, sizes, keys]
+
+
+def _parent_columns(nodes: Nodes) -> tuple[list[int], list[list[int]]]:
+    """The indexes of the nodes that have a parent; and for all nodes, `_rows_above`."""
+    columns = _rows_above(nodes.navigator, nodes.pres)
+    if nodes.sides is None:
+        return list(compress(range(len(nodes)), map(ne, columns[0], nodes.pres))), columns
+    holding = [index for index, side in enumerate(nodes.sides) if side == FIRST_TEXT]
+    holders = nodes.take(holding)
+    for column, own in zip(
+        columns, (holders.pres, holders.sizes(), holders.index_keys()), strict=True
+    ):
+        for index, value in zip(holding, own, strict=True):
+            column[index] = value
+    places = enumerate(zip(columns[0], nodes.pres, nodes.sides, strict=True))
+    return [index for index, (above, pre, side) in places if side or above != pre], columns
+
+
+def _chosen(view: View, columns: list[list[int]], indexes: Iterable[int]) -> Nodes:
+    indexes = list(indexes)
+    pres, sizes, keys = (list(map(column.__getitem__, indexes)) for column in columns)
+    return Nodes(view, pres, sizes=sizes, paths=paths_with(view.guide, keys))
+
+
 def parents(nodes: Nodes, test: NodeFilter) -> Found:
     """The parent of each of `nodes`, if it has one that passes `test`."""
     view = nodes.navigator
-    ids = parent_ids(nodes)
-    rows = view.rows_by_id(dict.fromkeys(ids))
-    names = _passing_names(view, test)
-    owners = [
-        index
-        for index, (id, pre, side) in enumerate(
-            zip(ids, nodes.pres, nodes.all_sides(), strict=True)
-        )
-        if rows[id].name in names and (side or rows[id].pre != pre)
-    ]
-    return Found(Nodes.of_rows(view, [rows[ids[index]] for index in owners]), owners)
+    owners, columns = _parent_columns(nodes)
+    if test != ANY_NODE:
+        names, keys = _passing_names(view, test), columns[2]
+        owners = [index for index in owners if keys[index] >> LEVEL_BITS in names]
+    return Found(_chosen(view, columns, owners), owners)
 
 
-def ancestor_rows(view: View, ids: Iterable[int]) -> dict[int, Row]:
-    """The rows with these ids, and all rows above them, by id."""
-    found: dict[int, Row] = {}
-    waiting = set(ids)
-    while waiting:
-        rows = view.rows_by_id(sorted(waiting))
-        found.update(rows)
-        waiting = {row.parent for row in rows.values() if row.parent not in found}
-    return found
+class _Ancestry:
+    """The rows above some nodes, each once. `columns` has their positions, sizes and keys."""
+
+    def __init__(self, nodes: Nodes) -> None:
+        self.owners, level = _parent_columns(nodes)
+        self.nearest = list(map(level[0].__getitem__, self.owners))
+        """The position of the parent of each node that `owners` names."""
+        self.columns: list[list[int]] = [[], [], []]
+        self.index_of: dict[int, int] = {}
+        self.parent_of: dict[int, int] = {}
+        new = dict(zip(self.nearest, self.owners, strict=True))
+        while new:
+            self.index_of.update(zip(new, count(len(self.index_of))))
+            for column, found in zip(self.columns, level, strict=True):
+                column += map(found.__getitem__, new.values())
+            level = _rows_above(nodes.navigator, list(new))
+            self.parent_of.update(zip(new, level[0], strict=True))
+            new = {pre: index for index, pre in enumerate(level[0]) if pre not in self.index_of}
 
 
 def ancestors_of_each(nodes: Nodes, test: NodeFilter, or_self: bool) -> Found:
     """For each of `nodes` in turn, its ancestors that pass `test`, in document order."""
-    view = nodes.navigator
-    nearest, children = parents(nodes, ANY_NODE)
-    ids = [id >> 2 for id in nearest.ids()]
-    rows, names = ancestor_rows(view, ids), _passing_names(view, test)
-    lines: dict[int, list[Row]] = {}
-    for row in sorted(rows.values()):
-        above = lines[row.parent] if row.level else []
-        lines[row.id] = [*above, row] if row.name in names else above
-    owners = [child for child, id in zip(children, ids, strict=True) for _ in lines[id]]
-    found = Found(Nodes.of_rows(view, [row for id in ids for row in lines[id]]), owners)
+    view, ancestry = nodes.navigator, _Ancestry(nodes)
+    names, keys = _passing_names(view, test), ancestry.columns[2]
+    lines: dict[int, list[int]] = {}
+    for pre, index in sorted(ancestry.index_of.items()):
+        above = lines.get(ancestry.parent_of[pre], [])
+        lines[pre] = [*above, index] if keys[index] >> LEVEL_BITS in names else above
+    each = list(map(lines.__getitem__, ancestry.nearest))
+    owners = list(chain.from_iterable(map(repeat, ancestry.owners, map(len, each))))
+    found = Found(_chosen(view, ancestry.columns, chain.from_iterable(each)), owners)
     return merged([found, passing(nodes, test)]) if or_self else found
 
 
 def ancestors(nodes: Nodes, test: NodeFilter) -> Nodes:
-    """The ancestors of any of `nodes` that pass `test`, in document order."""
+    """The ancestors of any of `nodes`, which are in document order, that pass `test`."""
     view = nodes.navigator
-    own = parents(nodes, ANY_NODE).nodes.in_document_order()
-    names = _passing_names(view, test)
-    rows = ancestor_rows(view, (id >> 2 for id in own.ids())).values()
-    return Nodes.of_rows(view, sorted(row for row in rows if row.name in names))
+    if (enclosing := _enclosing(nodes, test)) is not None:
+        return enclosing
+    ancestry, names = _Ancestry(nodes), _passing_names(view, test)
+    keys, places = ancestry.columns[2], sorted(ancestry.index_of.items())
+    return _chosen(view, ancestry.columns, (i for _, i in places if keys[i] >> LEVEL_BITS in names))
+
+
+def _enclosing(nodes: Nodes, test: NodeFilter) -> Nodes | None:
+    """The same by a scan for the elements that pass `test`, if those are few."""
+    view, pres = nodes.navigator, nodes.pres
+    if nodes.sides is not None or test.kind != ELEMENT or len(pres) < _FEWEST_NODES_TO_SCAN:
+        return None
+    selection, most = scans.Selection(keys_of(view, test, None)), _ROWS_PER_CLIMB * len(pres)
+    low = view.document_rows(pres[:1])[0].pre
+    if selection.is_empty or scans.count_up_to(view, selection, low, pres[-1], most) == most:
+        return None
+    starts, sizes = scans.scan(view, selection, ("{pre}", "s.size"), low, pres[-1] - 1)
+    nexts = map(pres.__getitem__, map(bisect_right, repeat(pres), starts))
+    return Nodes(view, starts, sizes=sizes).where(list(map(le, nexts, map(add, starts, sizes))))
+
+
+def rows_above(view: View, rows: Iterable[Row], level: int) -> dict[int, Row]:
+    """By id, the rows above `rows` that are on `level` or deeper."""
+    found: dict[int, Row] = {}
+    while waiting := {row.parent for row in rows if row.level > level} - found.keys():
+        above = view.rows_by_id(sorted(waiting))
+        found.update(above)
+        rows = above.values()
+    return found

@@ -131,6 +131,7 @@ class Queries:
                 f"head({near}) || 'z'",
                 f"local:twice(({near})[1])",
                 f"data({nodes})",
+                f"xs:{self.pick(['double', 'decimal', 'string'])}(({near})[1])",
                 f"({nodes})/string-length()",
                 f"({nodes}) ! position()",
             ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from itertools import chain, repeat
@@ -68,6 +68,14 @@ class Atoms(NamedTuple):
         if self.kind is not Untyped:
             return self
         return self.with_values(list(map(Untyped, self.values)), Untyped)
+
+    def mapped(self, change: Callable[[Value], Value]) -> Atoms:
+        """With the values that `change` gives for them; it sees each untyped value only once."""
+        if self.kind is not Untyped:
+            return self.with_values(change(self.values), None)
+        distinct = list(dict.fromkeys(self.values))
+        changed = dict(zip(distinct, change(list(map(Untyped, distinct))), strict=True))
+        return self.with_values(list(map(changed.__getitem__, self.values)), None)
 
     def as_doubles(self) -> Atoms:
         """The values must be untyped or `NUMBERS`."""

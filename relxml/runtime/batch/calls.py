@@ -9,6 +9,8 @@ from typing import Any
 
 from relxml.errors import QueryError
 from relxml.model import qname
+from relxml.model.atomic import LIST_TYPES
+from relxml.model.casts import cast
 from relxml.model.items import Untyped
 from relxml.model.numerics import parse_double
 from relxml.model.types import AtomicType
@@ -58,6 +60,8 @@ def _call(expr: ast.Call, batch: Batch) -> Column:
             arguments = [_FOCUS]
         if len(arguments) == 1 and name.local in _special:
             return _special[name.local](arguments[0], batch)
+    if name.uri == qname.XS and name.local not in LIST_TYPES:
+        return _cast(Atoms.of(evaluate(arguments[0], batch)), name.local, expr.namespaces)
     if batch.setting.optimizer.maps_over_items(expr):
         from relxml.runtime.batch.higher_order import apply_to_items
 
@@ -66,6 +70,14 @@ def _call(expr: ast.Call, batch: Batch) -> Column:
     if builtin is None or builtin.focus or builtin.updating:
         return scalar.strict(expr, batch)
     return _builtin(builtin, expr.namespaces, [evaluate(each, batch) for each in arguments], batch)
+
+
+def _cast(atoms: Atoms, target: str, namespaces: dict[str, str]) -> Column:
+    if not atoms.column.has_at_most_one():
+        raise Retreat
+    if atoms.kind is Untyped and target == "double":
+        return atoms.as_doubles().column
+    return atoms.mapped(lambda values: [cast(each, target, namespaces) for each in values]).column
 
 
 def inlined(function: ast.FunctionDeclaration, arguments: list[Column], batch: Batch) -> Column:

@@ -57,5 +57,4 @@ def converted_atoms(column: Column, expected: SequenceType) -> Atoms:
         return atoms.with_values(list(map(str, atoms.values)), str)
     if atoms.kind is Untyped and target in ("double", "numeric"):
         return atoms.as_doubles()
-    values = convert(atoms.typed().values, SequenceType(expected.item, "*"), "a value")
-    return atoms.with_values(values, None)
+    return atoms.mapped(lambda values: convert(values, SequenceType(expected.item, "*"), "a value"))
