@@ -112,6 +112,9 @@ class Compiler:
         """`as_written` is an expression that must not be handed to the optimizer."""
         self._as_written = as_written
         self.program = program
+        self.optimize = program.optimize
+        self.has_entries = False
+        """Whether any expression has been handed to the optimizer."""
         self.static = static
         self._slots: dict[object, int] = {}
 
@@ -125,11 +128,13 @@ class Compiler:
         return len(self._slots)
 
     def _entry(self, expr: ast.Expr) -> Entry | None:
-        if not self.program.optimize or type(expr) not in _OPTIMIZED or expr is self._as_written:
+        if not self.optimize or type(expr) not in _OPTIMIZED or expr is self._as_written:
             return None
         from relxml.runtime.batch.entry import entry_for
 
-        return entry_for(self, self.program.optimizer, expr)
+        entry = entry_for(self, self.program.optimizer, expr)
+        self.has_entries |= entry is not None
+        return entry
 
     def compile(self, expr: ast.Expr) -> Evaluator:
         """What gives the value of `expr`."""

@@ -67,6 +67,8 @@ class Execution:
         """Values and join tables that the optimizer uses again; void once a node is changed."""
         self.is_stepwise = False
         """Set while the reference evaluator takes over from the optimizer."""
+        self.call_counts: dict[Hashable, int] = {}
+        """How often some functions have been called, up to a few times."""
         self.depth = 0
         """How many function calls are open."""
 

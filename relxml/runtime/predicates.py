@@ -11,6 +11,7 @@ from relxml.errors import QueryError
 from relxml.model.atomic import is_instance, is_numeric
 from relxml.model.atomize import effective_boolean_value
 from relxml.model.items import EMPTY, Item, Value
+from relxml.plan.last_position import last_position
 from relxml.runtime.analysis import FocusUse, focus_use, is_call, is_positional, may_be_numeric
 from relxml.runtime.compiler import Compiler, Condition
 from relxml.runtime.context import Context, Evaluator
@@ -38,7 +39,7 @@ def compile_predicates(compiler: Compiler, predicates: Sequence[ast.Expr]) -> Se
         index, position = pick
         start = _nth([compiler.condition(each) for each in predicates[:index]], position)
         predicates = predicates[index + 1 :]
-    elif predicates and (bound := _last_position(predicates[0])):
+    elif predicates and (bound := last_position(predicates[0])):
         start = _prefix(compiler.compile(bound))
     if not predicates:
         return start
@@ -63,17 +64,6 @@ def literal_position(predicates: Sequence[ast.Expr]) -> tuple[int, int] | None:
         if is_positional(predicate):
             break
     return None
-
-
-def _last_position(predicate: ast.Expr) -> ast.Expr | None:
-    """The `$n` of `[$n]` or `[position() <= $n]`: if it is an integer, no later item is kept."""
-    if (
-        isinstance(predicate, ast.GeneralComparison | ast.ValueComparison)
-        and predicate.operator in ("eq", "lt", "le")
-        and is_call(predicate.left, "position")
-    ):
-        predicate = predicate.right
-    return predicate if isinstance(predicate, ast.Literal | ast.VariableRef) else None
 
 
 def _prefix(bound: Evaluator) -> Selection:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from relxml.errors import QueryError
 from relxml.model.function import Function
@@ -22,6 +22,10 @@ from relxml.syntax import ast
 
 if TYPE_CHECKING:
     from relxml.runtime.program import CompiledProgram
+    from relxml.runtime.small_calls import SmallCalls
+
+_Body: TypeAlias = tuple[Evaluator, list[Value], list[tuple[int, Converter]], Converter | None]
+"""What evaluates the body, its empty local slots, and the converters of arguments and result."""
 
 
 class Routine(Function):
@@ -36,6 +40,8 @@ class Routine(Function):
         self._program = program
         self._declaration = declaration
         self._captured = captured
+        self._small_calls: SmallCalls | None = None
+        """Set once the optimizer has taken on a part of the body."""
         self.name = declaration.name
         self.arity = len(declaration.parameters)
         self.parameter_types = [each.type or ANY_SEQUENCE for each in declaration.parameters]
@@ -43,16 +49,26 @@ class Routine(Function):
         self.updating = declaration.updating
 
     @cached_property
-    def _compiled(
-        self,
-    ) -> tuple[Evaluator, list[Value], list[tuple[int, Converter]], Converter | None]:
+    def _compiled(self) -> _Body:
+        return self._compile(self._program.optimize)
+
+    @cached_property
+    def _unoptimized(self) -> _Body:
+        return self._compile(optimize=False)
+
+    def _compile(self, optimize: bool) -> _Body:
         declaration = self._declaration
         if declaration.body is None:
             raise QueryError("XPST0017", f"the external function {declaration!r} is not available")
         compiler = Compiler(self._program, declaration.static)
+        compiler.optimize = optimize
         for variable in (*declaration.parameters, *self._captured):
             compiler.slot(variable)
         body = compiler.compile(declaration.body)
+        if compiler.has_entries:
+            from relxml.runtime.small_calls import SmallCalls
+
+            self._small_calls = SmallCalls(declaration.body)
         locals_: list[Value] = [()] * (compiler.frame_size - self.arity - len(self._captured))
         label = str(declaration.name)
         convert_result = converter(self.result_type, f"the result of {label}")
@@ -60,11 +76,14 @@ class Routine(Function):
 
     def call(self, context: Context, arguments: list[Value]) -> Value:
         """`arguments` ends with the captured values, if there are any."""
-        body, locals_, converters, convert_result = self._compiled
+        execution = context.execution
+        is_small = self._small_calls and self._small_calls.is_small(execution, arguments)
+        body, locals_, converters, convert_result = (
+            self._unoptimized if is_small else self._compiled
+        )
         frame = arguments + locals_
         for index, convert in converters:
             frame[index] = convert(frame[index])
-        execution = context.execution
         if execution.deadline is not None:
             execution.check_deadline()
         depth = execution.depth + 1

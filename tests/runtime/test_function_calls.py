@@ -140,3 +140,18 @@ def test_maps_and_arrays(evaluate, query, expected):
 def test_put_refuses_a_node_before_it_looks_at_the_uri(db):
     with pytest.raises(relxml.QueryError, match="FOUP0001"):
         db.update("put(comment { 'c' }, error())")
+
+
+def test_many_small_calls_leave_the_optimizer_alone(db, monkeypatch):
+    from relxml.runtime.batch.entry import Entry
+
+    entered = []
+    evaluate = Entry.evaluate
+    monkeypatch.setattr(Entry, "evaluate", lambda *given: entered.append(1) or evaluate(*given))
+    db.loads("<a><b>1</b><b>2</b></a>", "a")
+    query = "fold-left(1 to 100, {}, function($b, $n) {{ for $i in 1 to 2 return $b[$i] }})"
+    assert list(db.query(query.format("(1, 2)"))) == [1, 2]
+    assert 0 < len(entered) < 20
+    query = "fold-left(1 to 100, /a, function($a, $n) { for $i in 1 return $a/b[$i]/.. })"
+    assert db.query(query).one().name == "a"
+    assert len(entered) > 100
