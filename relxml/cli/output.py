@@ -9,12 +9,12 @@ from relxml.cli.messages import inert
 from relxml.cli.results import Items
 from relxml.model.atomic import is_atomic, to_string
 from relxml.model.items import Value
-from relxml.model.node import ATTRIBUTE, NAMESPACE, Node
+from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, NAMESPACE, TEXT, Node
 from relxml.xmlio.serialize import serialize_pieces, write
 from relxml.xmlio.serialize.chunks import joined_markup
 from relxml.xmlio.serialize.escape import escape_attribute
 
-_NODES_AT_ONCE = 512
+_PORTIONS = 32
 
 
 def write_items(items: Items, format_name: str, file: IO[bytes]) -> None:
@@ -71,13 +71,16 @@ def _xml_lines(chunk: Value) -> Iterator[str]:
 
 
 def _text_lines(chunk: Value) -> Iterator[str]:
-    if hasattr(chunk, "strings"):
-        for start in range(0, len(chunk), _NODES_AT_ONCE):
-            column: Any = chunk[start : start + _NODES_AT_ONCE]
+    # A few nodes may hold all the text of a document, so only a share of a column is read at once.
+    if hasattr(chunk, "portions") and len(chunk) >= _PORTIONS:
+        for column in chunk.portions(len(chunk) // _PORTIONS):
             yield "\n".join(column.strings()) + "\n"
         return
     for item in chunk:
-        if isinstance(item, Node):
+        if isinstance(item, Node) and item.kind in (ELEMENT, DOCUMENT):
+            yield from (event[1] for event in item.events() if event[0] == TEXT)
+            yield "\n"
+        elif isinstance(item, Node):
             yield item.string_value() + "\n"
         else:
             yield from _xml_lines((item,))

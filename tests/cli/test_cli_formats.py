@@ -6,6 +6,8 @@ from decimal import Decimal
 
 import pytest
 
+import relxml
+
 
 @pytest.mark.parametrize(
     ("query", "expected"),
@@ -89,3 +91,15 @@ def test_format(run, query, format_name, expected):
 def test_csv_is_safe_in_a_spreadsheet(run, text, cell):
     written = run("query", "shop.db", "map {$t: $t}", "--var", f"t={text}", "--format", "csv")
     assert list(csv.reader(io.StringIO(written.stdout))) == [[cell], [cell]]
+
+
+@pytest.mark.parametrize("path", ["/", "//r", "//node()", "//r/(@n, b, text())"])
+def test_a_column_of_nodes_is_written_as_each_node_would_be(run, shop, path):
+    rows = "".join(f'<r n="&lt;{n}">a&amp;<b>{n}</b><!--c--></r>' for n in range(70))
+    with relxml.connect("rows.db") as db:
+        db.loads(f'<all xmlns:p="urn:p">{rows}</all>', "rows")
+        nodes = list(db.query(path))
+        xml = "".join(node.serialize() + "\n" for node in nodes)
+        text = "".join(node.text + "\n" for node in nodes)
+    assert run("query", "rows.db", path).stdout == xml
+    assert run("query", "rows.db", path, "--format", "text").stdout == text
