@@ -12,7 +12,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import cloudpickle
-import dask
+from dask.base import compute
+from dask.delayed import delayed
 
 from relxml.errors import Error
 
@@ -33,7 +34,7 @@ def check_portable(options: dict[str, Any]) -> None:
 
 def as_task(call: Callable[[], Any]) -> Any:
     """A delayed `call` under a key of its own: shards change, so no answer may be reused."""
-    return dask.delayed(operator.call)(call, dask_key_name=f"relxml-{uuid.uuid4().hex}")
+    return delayed(operator.call)(call, dask_key_name=f"relxml-{uuid.uuid4().hex}")
 
 
 def run_each(calls: Iterable[Callable[[], Any]]) -> list[Any]:
@@ -42,7 +43,7 @@ def run_each(calls: Iterable[Callable[[], Any]]) -> list[Any]:
     if (client := _current_client()) is None:
         try:
             # By default the process pool hands several tasks to one process at a time.
-            return list(dask.compute(*tasks, scheduler="processes", chunksize=1))
+            return list(compute(*tasks, scheduler="processes", chunksize=1))
         except BrokenExecutor as error:
             # One dead process ends the pool, and no answer is kept.
             return [error] * len(tasks)
