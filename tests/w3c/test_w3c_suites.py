@@ -23,6 +23,12 @@ def read_known_failures():
 
 
 KNOWN_FAILURES = read_known_failures()
+LONG_CASES = {
+    *("currencysvg", "raytracer", "sudoku", "XMark-All", "XMark-Q9", "XMark-Q10", "XMark-Q12"),
+    *("fold-left-020", "map-for-each-014", "map-keys-014", "map-remove-012"),
+    *("same-key-010", "same-key-011", "same-key-023"),
+}
+"""These take longer than all the others together, so here they run only optimized."""
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +42,8 @@ def runner():
 def test_only_the_known_failures_fail(runner, test_set):
     surprises = {}
     for case, optimize in product(cases_of(test_set), (True, False)):
+        if not optimize and case.name in LONG_CASES:
+            continue
         verdict = runner.run(case, optimize)
         if (verdict.status == "failed") != ((test_set.name, case.name) in KNOWN_FAILURES):
             surprises[case.name, optimize] = f"{verdict.status} {verdict.detail[:300]}"
