@@ -9,6 +9,7 @@ from contextlib import suppress
 from relxml.store.file import LOCK_FILE_SUFFIX
 from relxml.txn.lock_manager import LockManager
 from relxml.txn.sidecar import Sidecar
+from relxml.txn.turns import Turns
 from relxml.txn.writer_gate import WriterGate
 
 
@@ -17,8 +18,9 @@ class Coordinator:
 
     def __init__(self, database_path: str) -> None:
         self.sidecar = Sidecar(database_path)
-        self.locks = LockManager(self.sidecar)
-        self.gate = WriterGate(self.sidecar)
+        self.turns = Turns()
+        self.locks = LockManager(self.sidecar, self.turns)
+        self.gate = WriterGate(self.sidecar, self.turns)
         self.users = 0
 
 

@@ -17,6 +17,7 @@ from relxml.errors import DeadlockError, LockTimeout, TransactionError
 from relxml.txn.claims import Claim
 from relxml.txn.lock_table import LockTable, Owner
 from relxml.txn.sidecar import Record, Sidecar
+from relxml.txn.turns import Turns
 
 _POLL_SECONDS: Final = 0.002
 """How often a process with waiters looks for news from other processes."""
@@ -74,8 +75,9 @@ class LockManager:
     Inside `with manager:` the mutex is held and the table is up to date.
     """
 
-    def __init__(self, sidecar: Sidecar) -> None:
+    def __init__(self, sidecar: Sidecar, turns: Turns) -> None:
         self._sidecar = sidecar
+        self._turns = turns
         self._table = LockTable()
         self._threads = threading.Lock()
         self._sleepers: dict[int, threading.Event] = {}
@@ -158,6 +160,7 @@ class LockManager:
                     del self._sleepers[number]
 
     def _sleep(self, ticket: Ticket, event: threading.Event, limit: float) -> None:
+        self._turns.give_up()
         # Any sleeper that looks at the journal wakes the others, so they share the polling.
         while (left := limit - monotonic()) > 0:
             if event.wait(min(left, _POLL_SECONDS * len(self._sleepers))):

@@ -63,8 +63,9 @@ class PrivateLog:
         if writer is None or is_fresh:
             writer = self._gate.enter(self._file, self._timeout)
             self._base, self._applied, self._replay_seconds = None, 0, 0.0
-        started = monotonic()
         try:
+            self._access.coordinator().turns.jump_the_line()
+            started = monotonic()
             for entry in self._entries[self._applied :]:
                 writer.apply(*entry)
         except BaseException:
@@ -103,7 +104,10 @@ class PrivateLog:
 
     def commit(self, token: str | None) -> int | None:
         """Give the commit's number; `None` if nothing was done, because `token` had been used."""
-        writer = self._take_writer()
+        try:
+            writer = self._take_writer()
+        finally:
+            self._access.coordinator().turns.give_up()
         self._base = None
         try:
             return writer.commit() if token is None or writer.use_token(token) else None

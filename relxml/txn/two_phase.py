@@ -97,7 +97,8 @@ class TwoPhase:
             check_nesting(effects.words, is_begun)
             return effects
         try:
-            outcome = self._run_until_granted(statement, request, is_begun)
+            with self._access.coordinator().turns:
+                outcome = self._run_until_granted(statement, request, is_begun)
         except DeadlockError:
             raise
         except BaseException:

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 
 from relxml.errors import LockTimeout, StorageError
 from relxml.txn.sidecar import TURNSTILE, Sidecar
+from relxml.txn.turns import Turns
 
 if TYPE_CHECKING:
     from relxml.store.file import DatabaseFile
@@ -40,8 +41,9 @@ class _Parked(NamedTuple):
 class WriterGate:
     """One per database and process. Whoever holds the turnstile is the next to write."""
 
-    def __init__(self, sidecar: Sidecar) -> None:
+    def __init__(self, sidecar: Sidecar, turns: Turns) -> None:
         self._sidecar = sidecar
+        self._turns = turns
         self._turnstile = threading.Lock()
         self._inside = threading.Lock()
         self._parking = threading.Lock()
@@ -51,17 +53,18 @@ class WriterGate:
     def enter(self, file: DatabaseFile, timeout: float) -> Writer:
         """The writer. Whoever gets it must `leave` or `park` it."""
         deadline = monotonic() + max(timeout, _LEAST_TIMEOUT)
-        _acquire(self._turnstile, file, deadline)
+        self._acquire(self._turnstile, file, deadline)
         try:
             while not self._sidecar.try_lock(TURNSTILE):
                 if monotonic() > deadline:
                     raise _timed_out(file)
+                self._turns.give_up()
                 sleep(_TICK_SECONDS / 4)
             with self._parking:
                 if self._parked and self._parked.thread == threading.get_ident():
                     self._evict()
                 self._evict_if_due(is_wanted=True)
-            _acquire(self._inside, file, deadline)
+            self._acquire(self._inside, file, deadline)
             try:
                 return file.begin_write(max(0.0, deadline - monotonic()))
             except BaseException:
@@ -72,6 +75,13 @@ class WriterGate:
                 self._sidecar.unlock(TURNSTILE)
             finally:
                 self._turnstile.release()
+
+    def _acquire(self, lock: threading.Lock, file: DatabaseFile, deadline: float) -> None:
+        if not lock.acquire(blocking=False):
+            self._turns.give_up()
+            left = min(max(0.0, deadline - monotonic()), threading.TIMEOUT_MAX)
+            if not lock.acquire(timeout=left):
+                raise _timed_out(file)
 
     def leave(self, writer: Writer) -> None:
         """Roll `writer` back, unless it has committed, and let the next one in."""
@@ -146,11 +156,6 @@ class WriterGate:
                 elif monotonic() > last_parked + 10 * _IDLE_SECONDS:
                     self._is_watched = False
                     return
-
-
-def _acquire(lock: threading.Lock, file: DatabaseFile, deadline: float) -> None:
-    if not lock.acquire(timeout=min(max(0.0, deadline - monotonic()), threading.TIMEOUT_MAX)):
-        raise _timed_out(file)
 
 
 def _timed_out(file: DatabaseFile) -> LockTimeout:

@@ -2,13 +2,14 @@
 
 import os
 import random
+import threading
 from collections import Counter
 from functools import partial
 
 import pytest
 
 import relxml
-from relxml.txn import sidecar
+from relxml.txn import sidecar, two_phase
 from relxml.txn.lock_manager import LockManager
 from tests.txn.shop import (
     LILY,
@@ -194,3 +195,22 @@ def test_a_lone_update_yields_to_a_transaction_that_began_meanwhile(shop_path, m
         with pytest.raises(relxml.LockTimeout):
             db.update(set_price(ROSE, 1))
         assert tx.query(price_of(ROSE)).one() == 500
+
+
+def test_a_slow_statement_holds_up_no_other(shop, monkeypatch):
+    is_running, may_end, evaluate = threading.Event(), threading.Event(), two_phase.evaluate
+
+    def evaluate_slowly(statement, request, view):
+        if request.text == TULIP:
+            is_running.set()
+            may_end.wait(30)
+        return evaluate(statement, request, view)
+
+    monkeypatch.setattr(two_phase, "evaluate", evaluate_slowly)
+    slow = in_thread(shop.run_transaction, lambda tx: tx.query(TULIP).one().name)
+    is_running.wait(30)
+    for price in (1, 2):
+        shop.run_transaction(lambda tx: tx.update(set_price(ROSE, price)))  # noqa: B023
+    assert not slow.done()
+    may_end.set()
+    assert slow.result(30) == "flower"
