@@ -1,7 +1,8 @@
 """Editing an XML file without a database, beside `basex -w -u` and a script on lxml.
 
 Every figure is of a whole command, with its start-up. The document of 2 GB takes some minutes and
-7 GB of disk: select it with `-k repeated`, or leave it out with `-k "not repeated"`.
+5 GB of disk: select it with `-k repeated` or `-k "repeated and U03"`, or leave it out with
+`-k "not repeated"`.
 """
 
 import hashlib
