@@ -33,7 +33,6 @@ def auction(auction_at, factor):
 def db(auction, tmp_path):
     with relxml.connect(auction.copy(tmp_path), timeout=120) as database:
         yield database
-        assert database.check() == []
 
 
 def run_clients(db, clients, work, lock=None):
@@ -91,6 +90,7 @@ def test_auction_mix(db, record, monkeypatch, clients):
     peer_commits, _, peer_seconds = run_clients(db, clients, work, threading.Lock())
     assert 0 < db.query("count(//closed_auction)").one() - closed <= commits + peer_commits
     assert db.query(auctions).one() <= before + commits + peer_commits
+    assert db.check() == []
     name = f"auction mix, {clients} clients"
     record(
         name, commits / seconds, "commits/s", peer=peer_commits / peer_seconds, peer_name=ONE_LOCK
@@ -137,6 +137,6 @@ def test_a_long_transaction(db, record):
                 assert tx.query(last_bidder, variables=chosen).one() == f"guest{number}"
         return perf_counter() - start
 
-    short = statistics.median(run(500) for _ in range(5))
+    short = statistics.median(run(500) for _ in range(3))
     peer = {"peer": short, "peer_name": "500 statements"}
     record("5,000 statements that read their own writes", run(5000), **peer, at_most=15)

@@ -59,7 +59,7 @@ class WriterGate:
                 if monotonic() > deadline:
                     raise _timed_out(file)
                 self._turns.give_up()
-                sleep(_TICK_SECONDS / 4)
+                sleep(_TICK_SECONDS)
             with self._parking:
                 if self._parked and self._parked.thread == threading.get_ident():
                     self._evict()
