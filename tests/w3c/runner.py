@@ -18,7 +18,7 @@ from tests.shared_data import SHARED
 from .assertions import Judge
 from .claims import UNDECLARED_NEEDS, reason_to_skip
 
-TIMEOUT = 300.0
+TIMEOUT = 900.0
 """Seconds for one statement. It only ends an endless one, so it allows for a busy machine."""
 _OPEN_DATABASES = 16
 _VERSION_DECLARATION = re.compile(r"\s*xquery\s+(version|encoding)[^;]*;|")
