@@ -21,6 +21,8 @@ from relxml.txn.turns import Turns
 
 _POLL_SECONDS: Final = 0.002
 """How often a process with waiters looks for news from other processes."""
+_RARE_POLL_SECONDS: Final = 0.05
+"""The same for one who waits only for threads of this process, which wake it themselves."""
 
 
 class Ticket:
@@ -153,20 +155,28 @@ class LockManager:
                 if monotonic() >= limit:
                     raise self._timeout(ticket, need.claim, self._awaited(ticket))
                 event = self._sleepers[number] = threading.Event()
+                interval = self._poll_interval(ticket)
             try:
-                self._sleep(ticket, event, limit)
+                self._sleep(ticket, event, limit, interval)
             finally:
                 with self._threads:
                     del self._sleepers[number]
 
-    def _sleep(self, ticket: Ticket, event: threading.Event, limit: float) -> None:
+    def _sleep(self, ticket: Ticket, event: threading.Event, limit: float, interval: float) -> None:
         self._turns.give_up()
-        # Any sleeper that looks at the journal wakes the others, so they share the polling.
         while (left := limit - monotonic()) > 0:
-            if event.wait(min(left, _POLL_SECONDS * len(self._sleepers))):
+            if event.wait(min(left, interval)):
                 return
             with self:
                 self._reap(self._awaited(ticket))
+                interval = self._poll_interval(ticket)
+
+    def _poll_interval(self, ticket: Ticket) -> float:
+        sessions = {self._table.owners[number].session for number in self._awaited(ticket)}
+        if sessions <= {self._sidecar.session}:
+            return max(_RARE_POLL_SECONDS, _POLL_SECONDS * len(self._sleepers))
+        # Any sleeper that looks at the journal wakes the others, so they share the polling.
+        return _POLL_SECONDS * len(self._sleepers)
 
     def _own(self, ticket: Ticket) -> Owner | None:
         if ticket.is_cancelled:
