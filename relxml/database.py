@@ -316,7 +316,7 @@ class Database:
 
     def check(self) -> list[str]:
         """The problems found in the stored structure; none if it is sound."""
-        from relxml.store.check import check
+        from relxml.store.maintenance.check import check
 
         view = self._file.snapshot()
         if (problems := check(view)) or not view.has_derived:
@@ -327,13 +327,13 @@ class Database:
 
     def vacuum(self) -> None:
         """Repack the pages and give free space back. Nodes keep their identity."""
-        from relxml.store.vacuum import vacuum
+        from relxml.store.maintenance.vacuum import vacuum
 
         with self._access.excluding_all():
             vacuum(self._file)
 
     def backup(self, path: AnyPath) -> None:
         """Copy the database while it is in use."""
-        from relxml.store.backup import backup
+        from relxml.store.maintenance.backup import backup
 
         backup(self._file, path)

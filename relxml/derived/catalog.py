@@ -16,7 +16,7 @@ from relxml.derived.side_table import KEY, SideTable
 from relxml.derived.text_index import TextIndex
 from relxml.errors import Error, StorageError
 from relxml.store import full_text
-from relxml.store.check import MOST_PROBLEMS
+from relxml.store.maintenance.check import MOST_PROBLEMS
 
 if TYPE_CHECKING:
     from relxml.store.view import View

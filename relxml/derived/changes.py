@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 
 from relxml.model.node import ATTRIBUTE, DOCUMENT, ELEMENT, NAMESPACE, TEXT, Axis, NodeFilter
 from relxml.model.qname import QName
-from relxml.store import axes
 from relxml.store.ancestry import ancestry
+from relxml.store.axes import steps
 from relxml.store.columns import Nodes
 from relxml.store.editing import locate_targets
 from relxml.store.rows import FIRST_TEXT, Row
@@ -81,11 +81,11 @@ def row_ids(nodes: Nodes) -> list[int]:
 def below(nodes: Nodes, test: NodeFilter, *, or_self: bool = False) -> Nodes:
     """The descendants of `nodes` that pass `test`, or their attributes if it asks for those."""
     if test.kind != ATTRIBUTE:
-        return axes.step(nodes, "descendant", test)
-    owners = axes.step(
+        return steps.step(nodes, "descendant", test)
+    owners = steps.step(
         nodes, "descendant-or-self" if or_self else "descendant", NodeFilter(ELEMENT)
     )
-    return axes.step(owners, "attribute", test)
+    return steps.step(owners, "attribute", test)
 
 
 class Changes:
@@ -213,6 +213,6 @@ class Changes:
         tests = [test, test._replace(kind=ATTRIBUTE)] if test.kind is None else [test]
         for each in tests:
             axis: Axis = "attribute" if each.kind == ATTRIBUTE else "child"
-            found = below(nodes, each, or_self=True) if deep else axes.step(nodes, axis, each)
+            found = below(nodes, each, or_self=True) if deep else steps.step(nodes, axis, each)
             for place, side in zip(self._enter(view, found.rows()), found.all_sides(), strict=True):
                 yield Place(place if side == FIRST_TEXT else place.parent, TEXT) if side else place

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from relxml.model.node import TEXT
 from relxml.model.qname import QName
 from relxml.plan.operators import FOCUS, FOCUS_PARTS, ROOT, Along, Descend, Select
-from relxml.store.reach import Route
+from relxml.store.axes.reach import Route
 from relxml.syntax import ast, walk
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from relxml.plan.conditions import conjuncts, equalities_first, is_exact
 from relxml.plan.double_slash import without_double_slashes
 from relxml.plan.last_position import last_position
 from relxml.plan.operators import FOCUS, Along, Apply, Descend, Pick, Select
-from relxml.store.reach import Route
+from relxml.store.axes.reach import Route
 from relxml.syntax import ast
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from relxml.model.node import Axis, NodeFilter
 from relxml.model.qname import QName
-from relxml.store.reach import Route
+from relxml.store.axes.reach import Route
 from relxml.syntax import ast
 
 FOCUS, POSITION, LAST, ROOT = (

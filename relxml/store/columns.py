@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, overload
 from relxml.model.items import Item, Untyped
 from relxml.model.node import ATTRIBUTE, COMMENT, PROCESSING_INSTRUCTION, TEXT
 from relxml.store import markup, subtrees
+from relxml.store.axes.reach import Paths, paths_with
 from relxml.store.guide import LEVEL_BITS
 from relxml.store.node import StoredNode
-from relxml.store.reach import Paths, paths_with
 from relxml.store.rows import FIRST_TEXT, SELF, TAIL, Row
 
 if TYPE_CHECKING:

@@ -71,7 +71,7 @@ class StoredNode(Node):
         return StoredNode(self.view, self.view.document_rows((self.row.pre,))[0])
 
     def axis(self, axis: Axis, test: NodeFilter = ANY_NODE) -> Iterable[Node]:
-        from relxml.store.walking import walk
+        from relxml.store.axes.walking import walk
 
         return walk(self, axis, test)
 

@@ -13,9 +13,10 @@ import apsw
 
 from relxml.errors import QueryError, StorageError
 from relxml.model.node import ELEMENT, NAMESPACE, Axis, DocumentInfo, NodeFilter
-from relxml.store import axes, scans
+from relxml.store import scans
+from relxml.store.axes import steps
+from relxml.store.axes.extent import Extent
 from relxml.store.columns import Nodes
-from relxml.store.extent import Extent
 from relxml.store.failures import translate
 from relxml.store.layout import Geometry
 from relxml.store.node import StoredNode
@@ -228,7 +229,7 @@ class View:
         return self.guide.has_namespaces
 
     def step(self, nodes: Sequence[Any], axis: Axis, test: NodeFilter) -> Nodes:
-        return axes.step(Nodes.of(self, nodes), axis, test)
+        return steps.step(Nodes.of(self, nodes), axis, test)
 
     def node_ids(self, nodes: Sequence[Any]) -> list[int]:
         return nodes.ids() if isinstance(nodes, Nodes) else [node.node_id for node in nodes]

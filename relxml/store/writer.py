@@ -19,7 +19,7 @@ from relxml.store.view import Bindings, View
 
 if TYPE_CHECKING:
     from relxml.store.file import DatabaseFile
-    from relxml.store.loading import Fill, Loader
+    from relxml.store.loading.loader import Fill, Loader
 
 _DEFAULT_LIMITS = Limits()
 
@@ -152,7 +152,7 @@ class Writer:
         label: str | None = None,
     ) -> int:
         """Store a document and give its row id. One that is refused leaves nothing behind."""
-        from relxml.store.loading import Loader
+        from relxml.store.loading.loader import Loader
 
         with self.translating():
             old = self._document_id(name)

@@ -13,8 +13,8 @@ import apsw
 from relxml.errors import StorageError, printable
 from relxml.model.node import ELEMENT, DocumentInfo
 from relxml.store.file import MEMORY, DatabaseFile
+from relxml.store.loading.shredder import ordinal
 from relxml.store.node import StoredNode
-from relxml.store.shredder import ordinal
 from relxml.stream.projection import AgainstDtd, project
 from relxml.stream.projector import Projector
 from relxml.stream.spans import Spans

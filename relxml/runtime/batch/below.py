@@ -10,10 +10,11 @@ from operator import le
 
 from relxml.model.node import Axis, NodeFilter
 from relxml.runtime.batch.columns import Column, Crowded, LazyColumn, is_increasing, marked, taken
-from relxml.store import axes, downward, ranges, regions, scans
+from relxml.store import scans
+from relxml.store.axes import downward, ranges, regions, steps
+from relxml.store.axes.ranges import Found
+from relxml.store.axes.reach import Reach
 from relxml.store.columns import Nodes
-from relxml.store.ranges import Found
-from relxml.store.reach import Reach
 
 _FEW_ROWS = 256
 
@@ -139,7 +140,7 @@ class Beside(LazyColumn):
         super().__init__(contexts.size)
         assert isinstance(contexts.items, Nodes)
         self._contexts, self._view = contexts, contexts.items.navigator
-        self._regions = axes.regions_of(contexts.items, axis)[1]
+        self._regions = steps.regions_of(contexts.items, axis)[1]
         self._test, self._backwards = test, backwards
         self._can_pick = axis != "preceding" and not ranges.admits_text(test)
 

@@ -10,7 +10,7 @@ from relxml.runtime.batch.atoms import Atoms
 from relxml.runtime.batch.columns import Column, Constant, Retreat
 from relxml.runtime.batch.tuples import value_of
 from relxml.runtime.conversion import convert
-from relxml.store import upward
+from relxml.store.axes import upward
 from relxml.store.columns import Nodes
 
 

@@ -27,8 +27,8 @@ from relxml.runtime.batch.columns import (
 )
 from relxml.runtime.batch.engine import evaluate, remembered
 from relxml.runtime.batch.tuples import Batch
+from relxml.store.axes.extent import Extent
 from relxml.store.columns import Nodes
-from relxml.store.extent import Extent
 
 _NODES_PER_LOOKUP = 16
 _MOST_ITEMS_TO_HASH = 20_000_000

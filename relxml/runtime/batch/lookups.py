@@ -14,11 +14,11 @@ from relxml.runtime.batch.atoms import NUMBERS, Atoms
 from relxml.runtime.batch.below import Below, found_from
 from relxml.runtime.batch.columns import Column, Constant
 from relxml.runtime.batch.tuples import value_of
-from relxml.store import axes, upward, values
+from relxml.store.axes import steps, upward, values
+from relxml.store.axes.extent import Extent, extent_below
+from relxml.store.axes.reach import Reach, Route, reach
+from relxml.store.axes.values import Search
 from relxml.store.columns import Nodes
-from relxml.store.extent import Extent, extent_below
-from relxml.store.reach import Reach, Route, reach
-from relxml.store.values import Search
 
 Probe = Callable[[Search], list[int] | None]
 
@@ -56,7 +56,7 @@ def probe_for(operator: str, other: Value, is_general: bool = True) -> Probe | N
 def has_match(column: Below, probe: Probe) -> list[bool] | None:
     """For each tuple, whether the index finds one of its nodes."""
     contexts = column.nodes
-    if column.is_filled or len(contexts) < _FEW_NODES or not axes.are_apart(contexts):
+    if column.is_filled or len(contexts) < _FEW_NODES or not steps.are_apart(contexts):
         return None
     if not _is_untyped(contexts, column.target):
         return None
@@ -86,7 +86,7 @@ def select(base: Column, comparison: Comparison, other: Value) -> Column | None:
         return None
     if not comparison.is_general and not has_one_value(comparison):
         return None
-    is_lazy = isinstance(base, Below) and base.is_open and axes.are_apart(base.nodes)
+    is_lazy = isinstance(base, Below) and base.is_open and steps.are_apart(base.nodes)
     subjects = extent_below(base.nodes, base.target) if is_lazy else value_of(base)  # type: ignore[attr-defined]
     if not isinstance(subjects, Nodes) or subjects.sides is not None:
         return None

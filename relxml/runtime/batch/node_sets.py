@@ -8,8 +8,8 @@ from relxml.runtime.batch.columns import Column, Constant, interleaved
 from relxml.runtime.batch.engine import evaluate, handles
 from relxml.runtime.batch.paths import in_document_order, of_nodes
 from relxml.runtime.batch.tuples import Batch, value_of
+from relxml.store.axes.extent import Extent
 from relxml.store.columns import Nodes
-from relxml.store.extent import Extent
 from relxml.syntax import ast
 
 

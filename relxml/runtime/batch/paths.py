@@ -15,10 +15,10 @@ from relxml.runtime.batch.engine import evaluate, handles, streams, value
 from relxml.runtime.batch.primaries import focus_pieces, for_each_focus
 from relxml.runtime.batch.tuples import Batch, value_of
 from relxml.runtime.steps import document_order, take_step
-from relxml.store import axes, downward, ranges, regions, walking
+from relxml.store.axes import downward, ranges, regions, steps, walking
+from relxml.store.axes.extent import Extent, descend
+from relxml.store.axes.reach import Route, are_nested, reach
 from relxml.store.columns import Nodes
-from relxml.store.extent import Extent, descend
-from relxml.store.reach import Route, are_nested, reach
 
 _WIDE_AXES = ("following", "following-sibling", "preceding", "preceding-sibling")
 _MOST_ANCESTORS = 2_000_000
@@ -108,7 +108,7 @@ def stepped(column: Column, axis: Axis, test: NodeFilter, backwards: bool = Fals
             depth = max((path.level for path in nodes.paths()), default=0)
             if len(nodes) > 16 and len(nodes) * depth > _MOST_ANCESTORS:
                 raise Sprawling
-        result = found_from(column, axes.each(nodes, axis, test))
+        result = found_from(column, steps.each(nodes, axis, test))
         result = result if is_single else in_document_order(result)
     return reversed_each(result) if backwards else result
 
@@ -122,7 +122,7 @@ def _along_pieces(expr: Along, batch: Batch, cautious: bool) -> Iterator[Value]:
         for portion in nodes.portions(batch.setting.width):
             yield downward.below(portion, axis, test).nodes
     elif isinstance(nodes, Nodes) and axis == "descendant" and ranges.admits_text(test):
-        for portion in axes.outermost(nodes.in_document_order()).portions(1024):
+        for portion in steps.outermost(nodes.in_document_order()).portions(1024):
             yield from _descendants(portion, test)
     else:
         yield value_of(stepped(column, axis, test, expr.backwards))

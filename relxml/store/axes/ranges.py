@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from relxml.model.node import ANY_NODE, DOCUMENT, ELEMENT, TEXT, NodeFilter
 from relxml.store import scans
+from relxml.store.axes.reach import Reach
 from relxml.store.columns import Nodes
 from relxml.store.guide import index_key
-from relxml.store.reach import Reach
 from relxml.store.rows import FIRST_TEXT, SELF, TAIL, Row, document_order
 from relxml.store.scans import Selection
 

@@ -12,10 +12,11 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from relxml.store import axes, downward, ranges, scans
+from relxml.store import scans
+from relxml.store.axes import downward, ranges, steps
+from relxml.store.axes.reach import Paths, Reach, Route, reach
 from relxml.store.columns import Nodes
 from relxml.store.node import StoredNode
-from relxml.store.reach import Paths, Reach, Route, reach
 from relxml.store.scans import Selection
 
 if TYPE_CHECKING:
@@ -198,7 +199,7 @@ def descend(nodes: Nodes, route: Route) -> Nodes:
         if length:
             nodes = _read(descend(nodes, route[:length]))
         else:
-            nodes, length = axes.step(nodes, *route[0]), 1
+            nodes, length = steps.step(nodes, *route[0]), 1
         if not (route := route[length:]):
             return nodes
 
@@ -217,7 +218,7 @@ def _ranges_below(nodes: Nodes, target: Reach) -> tuple[list[int], list[int]]:
         return [], []
     if isinstance(nodes, Extent) and nodes.target.keys == [0]:
         return nodes.lows, nodes.highs  # Every row is below some document.
-    lows, highs, _ = downward.spans(axes.outermost(nodes.in_document_order()))
+    lows, highs, _ = downward.spans(steps.outermost(nodes.in_document_order()))
     return lows, highs
 
 

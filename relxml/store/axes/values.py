@@ -18,9 +18,9 @@ import apsw
 from relxml.errors import QueryError
 from relxml.model.numerics import parse_double
 from relxml.store import scans, schema
+from relxml.store.axes.reach import Reach
 from relxml.store.columns import Nodes
 from relxml.store.guide import LEVEL_BITS
-from relxml.store.reach import Reach
 
 if TYPE_CHECKING:
     from relxml.store.view import View

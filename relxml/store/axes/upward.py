@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 from relxml.model.node import ANY_NODE, DOCUMENT, ELEMENT, NodeFilter
 from relxml.store import scans
+from relxml.store.axes.downward import merged
+from relxml.store.axes.ranges import Found, admits_text, keys_of
+from relxml.store.axes.reach import paths_with
 from relxml.store.columns import Nodes
-from relxml.store.downward import merged
 from relxml.store.guide import LEVEL_BITS
-from relxml.store.ranges import Found, admits_text, keys_of
-from relxml.store.reach import paths_with
 from relxml.store.rows import FIRST_TEXT, Row
 
 if TYPE_CHECKING:

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from relxml.model.node import Axis, NodeFilter
-from relxml.store import ranges, scans, upward
+from relxml.store import scans
+from relxml.store.axes import ranges, upward
+from relxml.store.axes.downward import merged, renumbered
+from relxml.store.axes.ranges import Found, Placed
 from relxml.store.columns import Nodes
-from relxml.store.downward import merged, renumbered
 from relxml.store.guide import HEAD_KINDS
-from relxml.store.ranges import Found, Placed
 from relxml.store.rows import FIRST_TEXT, SELF, TAIL, Row, document_order, position_of
 
 if TYPE_CHECKING:

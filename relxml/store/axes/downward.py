@@ -6,10 +6,10 @@ from collections import defaultdict
 from itertools import compress
 
 from relxml.model.node import DOCUMENT, ELEMENT, Axis, NodeFilter
-from relxml.store import ranges
+from relxml.store.axes import ranges
+from relxml.store.axes.ranges import Found, Placed
+from relxml.store.axes.reach import Reach, paths_with, reach
 from relxml.store.columns import Nodes
-from relxml.store.ranges import Found, Placed
-from relxml.store.reach import Reach, paths_with, reach
 from relxml.store.rows import FIRST_TEXT
 
 

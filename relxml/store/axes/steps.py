@@ -9,10 +9,10 @@ from itertools import accumulate
 from operator import gt
 
 from relxml.model.node import Axis, NodeFilter
-from relxml.store import downward, ranges, regions, upward
+from relxml.store.axes import downward, ranges, regions, upward
+from relxml.store.axes.ranges import Found
+from relxml.store.axes.regions import Region
 from relxml.store.columns import Nodes
-from relxml.store.ranges import Found
-from relxml.store.regions import Region
 
 
 def step(nodes: Nodes, axis: Axis, test: NodeFilter) -> Nodes:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import chain
 
 from relxml.model.node import REVERSE_AXES, Axis, NodeFilter
-from relxml.store import downward, regions
+from relxml.store.axes import downward, regions
+from relxml.store.axes.regions import Region
 from relxml.store.columns import Nodes
 from relxml.store.node import StoredNode
-from relxml.store.regions import Region
 from relxml.store.rows import FIRST_TEXT, order_after, order_before, position_of
 from relxml.store.view import View
 

@@ -10,8 +10,8 @@ from relxml.errors import DocumentError, LimitError, printable
 from relxml.limits import Limits
 from relxml.model.node import DocumentInfo
 from relxml.store import schema
-from relxml.store.row_sink import RowSink, insert_rows
-from relxml.store.shredder import WIDTH, Shredder
+from relxml.store.loading.row_sink import RowSink, insert_rows
+from relxml.store.loading.shredder import WIDTH, Shredder
 from relxml.xmlio.handler import Handler
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import apsw
 
 from relxml.errors import StorageError
-from relxml.store.check_rows import row_problems
+from relxml.store.maintenance.check_rows import row_problems
 
 if TYPE_CHECKING:
     from relxml.store.view import View

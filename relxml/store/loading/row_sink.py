@@ -13,7 +13,7 @@ from typing import Any
 
 import apsw
 
-from relxml.store.shredder import COLUMNS, WIDTH
+from relxml.store.loading.shredder import COLUMNS, WIDTH
 
 _MOST_ROWS = 4000
 _FEW_ROWS = 50

@@ -1,0 +1,1 @@
+"""Checking, repacking and copying a database."""
