@@ -35,7 +35,8 @@ class SmallCalls:
                 elif isinstance(tree, ast.Call) and tree.declaration is None:
                     self._reads_documents |= tree.name.local in _READERS
                 elif isinstance(tree, ast.Call) and tree.declaration:
-                    if (called := tree.declaration.body) and called not in seen:
+                    called = tree.declaration.body
+                    if called and called not in seen:
                         seen.add(called)
                         bodies.append(called)
 
