@@ -39,7 +39,7 @@ class Dependents(Protocol):
 class Writer:
     """Must end in `commit` or `rollback`; as a context manager it sees to that.
 
-    After an error from `apply` or `drop`, only `rollback` is safe, unless a `savepoint` was open.
+    After an error from `apply` or `drop`, only `rollback` is safe.
     """
 
     def __init__(
@@ -207,22 +207,6 @@ class Writer:
             self.changed()
         finally:
             self._loader = loader
-
-    @contextmanager
-    def savepoint(self) -> Iterator[None]:
-        """Undo the changes of the block if it raises. Names and paths that it added remain."""
-        self._finish_loading()
-        self.execute("SAVEPOINT step")
-        try:
-            yield
-            self._finish_loading()
-        except BaseException:
-            self._loader, self._loaded = None, []
-            if self.connection.in_transaction:
-                self.execute("ROLLBACK TO step; RELEASE step")
-            self.layout_changed()
-            raise
-        self.execute("RELEASE step")
 
     def replace_paths(self, paths: list[tuple[int | None, int]]) -> None:
         """Make these pairs of a parent and a name the whole guide. Only `commit` may follow."""

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from relxml.store.view import View
 
 _LARGEST_EXACT_KEY = 2**52
+_LONGEST_WHOLE_KEY = 20
 _INDEX = "page_slot s INDEXED BY slot_value"
 
 
@@ -97,12 +98,17 @@ def _passing(search: Search, pres: list[int], test: Callable[[str], bool]) -> li
     return list(compress(pres, ((text or not skips_empty) and test(text) for text in strings)))
 
 
+def _has_own_key(text: str) -> bool:
+    """Whether the index tells `text` from most other values; see `sql/value_index.sql`."""
+    return "\0" not in text and not (text < "!" and len(text) > _LONGEST_WHOLE_KEY)
+
+
 def equal_to(search: Search, texts: Collection[str]) -> list[int] | None:
     """The positions of the rows whose string value is one of `texts`, in order."""
     wanted = {text for text in texts if text or not search.as_text_node}
     if not wanted or not search.target.keys:
         return []
-    if (branches := _branches(search)) is None or any("\0" in text for text in wanted):
+    if not all(map(_has_own_key, wanted)) or (branches := _branches(search)) is None:
         return None
     found = _candidates(
         search,

@@ -16,44 +16,54 @@ if TYPE_CHECKING:
     from relxml.store.writer import Writer
 
 EVERYTHING = 1 << 62
-_PACKABLE_RIDS = 1 << 47
-_DELETE_PACKED = """
-DELETE FROM page_slot WHERE rid IN (
-    SELECT s.rid FROM carray(?) c CROSS JOIN page_slot s
-    ON s.rid BETWEEN c.value >> 16 AND (c.value >> 16) + (c.value & 65535))"""
+_ROWS_AT_ONCE = 16384
+_RANGES_AT_ONCE = 1024
+_RIDS_IN_RANGE = "SELECT rid FROM page_slot WHERE rid BETWEEN ? AND ? ORDER BY rid LIMIT ?"
 _EMPTY_PAGES = """
 SELECT p.off FROM carray(:offs) c CROSS JOIN pg_off p ON p.off = c.value WHERE NOT EXISTS (
     SELECT 1 FROM page_slot WHERE rid BETWEEN p.page << :bits AND p.page << :bits | :mask)"""
 _FOLLOWING = "SELECT (SELECT min(off) FROM pg_off WHERE off > c.value) FROM carray(?) c"
 
 
-def delete_rids(writer: Writer, ranges: Iterable[tuple[int, int]]) -> None:
-    writer.execute_many("DELETE FROM page_slot WHERE rid BETWEEN ? AND ?", ranges)
+def _delete_rows(writer: Writer, rids: Iterable[int]) -> None:
+    writer.execute_many("DELETE FROM page_slot WHERE rid = ?", zip(rids))
 
 
-def _delete_within_pages(writer: Writer, ranges: list[tuple[int, int]]) -> None:
-    """One statement for all ranges takes about half the time of one for each."""
-    if writer.next_page << writer.geometry.bits >= _PACKABLE_RIDS:
-        delete_rids(writer, ranges)
-        return
-    packed = [first << 16 | last - first for first, last in ranges if first <= last]
-    writer.execute(_DELETE_PACKED, (scans.integers(packed),))
+def delete_range(writer: Writer, first: int, last: int, most: int = EVERYTHING) -> int:
+    """Delete up to `most` rows with rids from `first` to `last`, and say how many there were."""
+    count = 0
+    while rids := writer.view.column(
+        _RIDS_IN_RANGE, (first, last, min(most - count, _ROWS_AT_ONCE))
+    ):
+        _delete_rows(writer, rids)
+        first, count = rids[-1] + 1, count + len(rids)
+    return count
+
+
+def _delete_within_pages(writer: Writer, lows: list[int], highs: list[int]) -> None:
+    for start in range(0, len(lows), _RANGES_AT_ONCE):
+        part = slice(start, start + _RANGES_AT_ONCE)
+        found = scans.probe(writer.view, scans.ALL_ROWS, ("s.rid",), lows[part], highs[part])
+        _delete_rows(writer, found[0])
 
 
 def remove(writer: Writer, pages: Pages, removal: Removal) -> None:
     if not removal.lows:
         return
     view, bits, mask = writer.view, writer.geometry.bits, writer.geometry.mask
-    ranges = []
-    crossing = []
-    rids = zip(view.layout.rids(removal.lows), view.layout.rids(removal.highs), strict=True)
-    for low, high, (low_rid, high_rid) in zip(removal.lows, removal.highs, rids, strict=True):
+    lows, highs, crossing = [], [], []
+    for low, high in zip(removal.lows, removal.highs, strict=True):
         if low | mask >= high:
-            ranges.append((low_rid + 1, high_rid))
-        else:
-            ranges += (low_rid + 1, low_rid | mask), (high_rid & ~mask, high_rid)
-            crossing.append((low >> bits, high >> bits))
-    _delete_within_pages(writer, ranges)
+            lows.append(low + 1)
+            highs.append(high)
+            continue
+        if low & mask != mask:
+            lows.append(low + 1)
+            highs.append(low | mask)
+        lows.append(high & ~mask)
+        highs.append(high)
+        crossing.append((low >> bits, high >> bits))
+    _delete_within_pages(writer, lows, highs)
     if not crossing:
         return
     offs = scans.integers(last for _, last in crossing)
@@ -71,12 +81,6 @@ def reclaim(writer: Writer, count: int) -> None:
     view = writer.view
     while count > 0 and (found := view.fetch("SELECT first, last FROM pg_dead LIMIT 1")):
         first, last = found[0]
-        beyond = view.column(
-            "SELECT rid FROM page_slot WHERE rid BETWEEN ? AND ? ORDER BY rid LIMIT 1 OFFSET ?",
-            (first, last, count),
-        )
-        delete_rids(writer, [(first, beyond[0] - 1 if beyond else last)])
-        if beyond:
-            return
-        count -= writer.connection.changes()
-        writer.execute("DELETE FROM pg_dead WHERE first = ?", (first,))
+        count -= delete_range(writer, first, last, count)
+        if count:
+            writer.execute("DELETE FROM pg_dead WHERE first = ?", (first,))

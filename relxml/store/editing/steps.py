@@ -8,7 +8,6 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from relxml.model.allocation import without_collections
-from relxml.store import scans
 from relxml.store.editing import deletion, doctypes
 from relxml.store.editing.extents import Extents, new_extents
 from relxml.store.editing.fragments import records
@@ -28,6 +27,7 @@ _SET_TEXT = {
     FIRST_TEXT: "UPDATE page_slot SET text = ?, text_id = ? WHERE rid = ?",
     TAIL: "UPDATE page_slot SET tail = ?, tail_id = ? WHERE rid = ?",
 }
+_RENAME = "UPDATE page_slot SET name = ? WHERE rid = ?"
 _MOVE = "UPDATE page_slot SET rid = ?, id = coalesce(id, rid), size = ?, head = ? WHERE rid = ?"
 _INSERT = """
 INSERT INTO page_slot (rid, size, head, level, name, up, id, tail_id, tail, text)
@@ -66,19 +66,17 @@ def drop_document(writer: Writer, row: Row) -> None:
     """Delete the rows and the pages of the document whose row this is."""
     pages = Pages(writer)
     bits = writer.geometry.bits
-    deletion.delete_rids(writer, pages.unlink(row.pre >> bits, row.end >> bits))
+    for first, last in pages.unlink(row.pre >> bits, row.end >> bits):
+        deletion.delete_range(writer, first, last)
     # What was deleted from it earlier must not outlast it either.
     deletion.reclaim(writer, deletion.EVERYTHING)
     pages.save()
 
 
 def _write_names(writer: Writer, layout: Layout, plan: Plan) -> None:
-    pres: dict[int, list[int]] = defaultdict(list)
-    for id, name in plan.renames.items():
-        pres[name].append(plan.neighbours.rows[id].pre)
-    for name, group in pres.items():
-        rids = scans.integers(layout.rids(group))
-        writer.execute("UPDATE page_slot SET name = ? WHERE rid IN carray(?)", (name, rids))
+    if plan.renames:
+        rids = layout.rids([row.pre for row in plan.neighbours.fetch(plan.renames)])
+        writer.execute_many(_RENAME, zip(plan.renames.values(), rids, strict=True))
 
 
 def _write_texts(writer: Writer, layout: Layout, plan: Plan) -> None:
