@@ -58,6 +58,12 @@ CREATE UNIQUE INDEX slot_id ON page_slot (id) WHERE id IS NOT NULL;
 CREATE INDEX slot_text_id ON page_slot (text_id) WHERE text_id IS NOT NULL;
 CREATE INDEX slot_tail_id ON page_slot (tail_id) WHERE tail_id IS NOT NULL;
 
+-- How many rows of page_slot have each name and level, those on unlinked pages too.
+CREATE TABLE xml_total (
+    key   INTEGER PRIMARY KEY,  -- name << 32 | level
+    total INTEGER NOT NULL
+);
+
 -- The logical order of the pages: pre = off << page_bits | slot.
 CREATE TABLE pg_off (
     page     INTEGER NOT NULL UNIQUE,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Protocol
@@ -10,6 +11,7 @@ import apsw
 
 from relxml.errors import DocumentError, StorageError, printable
 from relxml.limits import Limits
+from relxml.store import totals
 from relxml.store.edits import Edits
 from relxml.store.failures import translate
 from relxml.store.guide import Guide
@@ -52,6 +54,8 @@ class Writer:
         self.next_id = state.next_id
         self.has_derived = state.has_derived
         self.is_open = True
+        self.gains: Counter[int] = Counter()
+        """By name and level, the rows added less those removed, as `xml_total` does not yet say."""
         self._session = session
         self._state = state
         self._release = release
@@ -76,12 +80,18 @@ class Writer:
         if self._view is None:
             if not self.is_open:
                 raise StorageError(f"the write to {self.file.label} has ended")
+            self._save_gains()
             if self._is_layout_stale:
                 self._session.read_layout(self._state.layout_version)
                 self._is_layout_stale = False
             state = self._state._replace(next_id=self.next_id, has_derived=self.has_derived)
             self._view = View(self.file, self._session, state, owns_session=False)
         return self._view
+
+    def _save_gains(self) -> None:
+        if self.gains:
+            totals.add(self, self.gains)
+            self.gains.clear()
 
     def changed(self) -> None:
         """Say that rows have changed, so that nothing read before is used again."""
@@ -225,6 +235,7 @@ class Writer:
         """Make the changes durable, and give the number of the state that they lead to."""
         try:
             self._finish_loading()
+            self._save_gains()
             number = self._state.commit_number
             if self._total_changes() != self._changes:
                 number += 1

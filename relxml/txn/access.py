@@ -14,9 +14,12 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from relxml.errors import StorageError
+from relxml.model.allocation import with_rare_collections
 from relxml.store.file import DatabaseFile
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from relxml.runtime.statement import Request, Statement
     from relxml.store.view import View
     from relxml.store.writer import Writer
@@ -76,22 +79,23 @@ class Access:
 
     def update_alone(self, statement: Statement, request: Request, token: str | None) -> bool:
         """Run an update without locks. False if it needs them, and nothing has been done."""
-        from relxml.txn.effects import Effects, effects_of, write_files
+        from relxml.txn.effects import effects_of, write_files
 
-        effects = Effects()
+        files: list[tuple[Path, bytes]] = []
 
+        @with_rare_collections()
         def change(writer: Writer) -> bool:
-            nonlocal effects
             if token is not None and not writer.use_token(token):
                 return False
             effects = effects_of(statement.start(writer.view, request))
+            files[:] = effects.files
             if effects.edits:
                 writer.apply(effects.edits)
             return bool(effects.edits or token is not None)
 
         is_done = self._write_alone(change)
         if is_done:
-            write_files(effects.files)
+            write_files(files)
         return is_done
 
     def _write_alone(self, change: Callable[[Writer], bool]) -> bool:

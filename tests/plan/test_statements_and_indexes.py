@@ -118,3 +118,14 @@ def test_explain_changes_nothing(db):
     db.loads("<r><a/></r>", "r")
     assert "delete" in db.explain("delete node //a")
     assert db.dumps("r") == "<r><a/></r>"
+
+
+@pytest.mark.parametrize(
+    "value", [" short", "\n  a long line of running prose", "not padded, but long"]
+)
+def test_values_that_share_a_key_are_told_apart(value):
+    values = [value, f"{value} ", f" {value}", value.upper(), f"{value} and more"]
+    with relxml.connect(":memory:") as db:
+        db.loads(f"<r>{''.join(f'<p><v>{text}</v></p>' for text in values * 100)}</r>", "r")
+        for text in values:
+            assert db.query("count(//p[v = $text])", variables={"text": text}).one() == 100

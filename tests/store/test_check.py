@@ -68,6 +68,8 @@ def sound(paged):
         ("UPDATE pg_off SET document = 0", "page of another document"),
         ("UPDATE pg_off SET off = off + 1000 WHERE page = 4", "does not agree with pg_off"),
         ("DELETE FROM pg_off WHERE page = 4", "neither in pg_off nor unlinked"),
+        ("UPDATE xml_total SET total = total + 1 WHERE key = 0", "miscounts the rows"),
+        ("DELETE FROM xml_total WHERE key = 0", "miscounts the rows"),
         ("DELETE FROM pg_dead", "neither in pg_off nor unlinked"),
         ("INSERT INTO pg_dead VALUES (0, 7)", "overlap"),
         ("DELETE FROM pg_run WHERE shift <> 0", "does not agree with pg_off"),

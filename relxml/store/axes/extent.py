@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from relxml.store import scans
+from relxml.store import scans, totals
 from relxml.store.axes import downward, ranges, steps
 from relxml.store.axes.reach import Paths, Reach, Route, reach
 from relxml.store.columns import Nodes
@@ -96,7 +96,9 @@ class Extent(Nodes):
     def __len__(self) -> int:
         if self._is_at_hand():
             return len(self.pres)
-        if self._count is None:
+        if self._count is None and len(self.lows) == 1:
+            self._count = totals.count(self.navigator, self.target.keys, *self.lows, *self.highs)
+        elif self._count is None:
             keys = Selection(self.target.keys)
             self._count = sum(scans.count(self.navigator, keys, self.lows, self.highs))
         return self._count
@@ -153,7 +155,9 @@ class Extent(Nodes):
         view, keys = self.navigator, Selection(self.target.keys)
         low, end = self.lows[0], self.highs[-1]
         width = end - low
-        if view.geometry.estimate_rows(width) * 16 < size:
+        if view.geometry.estimate_rows(width) * 16 < size or totals.are_few(
+            view, self.target.keys, low, end, size
+        ):
             yield from super().portions(size)
             return
         while low <= end:

@@ -9,7 +9,7 @@ from operator import le, lt
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from relxml.model.node import ANY_NODE, DOCUMENT, ELEMENT, TEXT, NodeFilter
-from relxml.store import scans
+from relxml.store import scans, totals
 from relxml.store.axes.reach import Reach
 from relxml.store.columns import Nodes
 from relxml.store.guide import index_key
@@ -94,6 +94,8 @@ def are_dense(view: View, selection: Selection, lows: list[int], highs: list[int
     if len(lows) < _FEWEST_RANGES_TO_SCAN or not selection.keys or not are_disjoint(lows, highs):
         return False
     most = 2 * len(lows) * len(selection.keys)
+    if totals.are_few(view, selection.keys, lows[0], highs[-1], most - 1):
+        return True
     return scans.count_up_to(view, selection, lows[0], highs[-1], most) < most
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from relxml.model.node import ATTRIBUTE, COMMENT, ELEMENT, END, NAMESPACE, TEXT
 from relxml.model.qname import QName
 from relxml.store.edits import Content, Edits
-from relxml.store.guide import Guide
+from relxml.store.guide import LEVEL_BITS, Guide
 from relxml.store.rows import FIRST_TEXT, TAIL
 
 # The members of a fragment's row. The first two count rows; `PARENT` is an index, or -1.
@@ -122,6 +122,15 @@ def records(
                 text,
             )
             place += 1
+
+
+def keys_of(splices: Iterable[Splice]) -> list[int]:
+    """The name and level of each of their rows, as made by `guide.index_key`."""
+    return [
+        row[NAME] << LEVEL_BITS | splice.level + row[DEPTH]
+        for splice in splices
+        for row in splice.fragment.rows
+    ]
 
 
 class Supply:

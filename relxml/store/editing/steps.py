@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 from relxml.model.allocation import without_collections
 from relxml.store.editing import deletion, doctypes
 from relxml.store.editing.extents import Extents, new_extents
-from relxml.store.editing.fragments import records
+from relxml.store.editing.fragments import keys_of, records
 from relxml.store.editing.pages import Pages
 from relxml.store.editing.paths import extend_guide
 from relxml.store.editing.placement import Placement
 from relxml.store.editing.planning import Plan
 from relxml.store.edits import Edits
+from relxml.store.guide import index_key
 from relxml.store.layout import Layout
 from relxml.store.rows import FIRST_TEXT, SELF, TAIL, Row
 
@@ -57,6 +58,7 @@ def apply(writer: Writer, edits: Edits) -> None:
     if placement.gaps:
         pres = [pre for gap in placement.gaps.values() for pre in gap.pres]
         writer.execute_many(_INSERT, records(plan.splices, pres, writer.view.layout.rids(pres)))
+        writer.gains.update(keys_of(plan.splices))
     if doctype_positions:
         sql = "UPDATE xml_document SET doctype_position = ? WHERE node = ?"
         writer.execute_many(sql, doctype_positions)
@@ -75,8 +77,12 @@ def drop_document(writer: Writer, row: Row) -> None:
 
 def _write_names(writer: Writer, layout: Layout, plan: Plan) -> None:
     if plan.renames:
-        rids = layout.rids([row.pre for row in plan.neighbours.fetch(plan.renames)])
-        writer.execute_many(_RENAME, zip(plan.renames.values(), rids, strict=True))
+        rows, names = plan.neighbours.fetch(plan.renames), plan.renames.values()
+        pres, _, _, levels, old_names, *_ = zip(*rows, strict=True)
+        writer.execute_many(_RENAME, zip(names, layout.rids(pres), strict=True))
+        for (old, new, level), count in Counter(zip(old_names, names, levels, strict=True)).items():
+            writer.gains[index_key(old, level)] -= count
+            writer.gains[index_key(new, level)] += count
 
 
 def _write_texts(writer: Writer, layout: Layout, plan: Plan) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -10,8 +11,9 @@ from relxml.errors import DocumentError, LimitError, printable
 from relxml.limits import Limits
 from relxml.model.node import DocumentInfo
 from relxml.store import schema
+from relxml.store.guide import index_key
 from relxml.store.loading.row_sink import RowSink, insert_rows
-from relxml.store.loading.shredder import WIDTH, Shredder
+from relxml.store.loading.shredder import WIDTH, Shredder, names_and_levels
 from relxml.xmlio.handler import Handler
 
 if TYPE_CHECKING:
@@ -38,6 +40,8 @@ class Loader:
         present = writer.connection.pragma("page_count") * _ROWS_PER_SQLITE_PAGE
         self._rows_until_reindex = max(_FEWEST_ROWS_TO_REINDEX, present // 3)
         self._is_indexed = True
+        self._rows: Counter[tuple[int, int]] = Counter()
+        """By name and level, those of the document that is being loaded."""
 
     def load(self, fill: Fill, label: str) -> tuple[int, DocumentInfo]:
         """Store the rows of a document; give its id. If it is refused, nothing of it remains."""
@@ -45,6 +49,7 @@ class Loader:
         last_off = writer.execute("SELECT max(off) FROM pg_off").get
         page = max(writer.next_page, 0 if last_off is None else last_off + geometry.page_stride)
         document = page << geometry.bits
+        self._rows.clear()
         handler, finish = self._shredder.start(document, printable(label), self._hand_on)
         try:
             info = fill(handler)
@@ -59,6 +64,8 @@ class Loader:
         self._count(values)
         insert_rows(writer.connection, values)
         self._link_pages(document, last >> geometry.bits)
+        for (name, level), rows in self._rows.items():
+            writer.gains[index_key(name, level)] += rows
         return document, info
 
     def _hand_on(self, values: list[Any]) -> None:
@@ -66,6 +73,7 @@ class Loader:
         self._sink.add(values)
 
     def _count(self, values: list[Any]) -> None:
+        self._rows.update(names_and_levels(values))
         self._rows_until_reindex -= len(values) // WIDTH
         if self._is_indexed and self._rows_until_reindex < 0:
             self._sink.stop()

@@ -32,6 +32,10 @@ def ordinal(geometry: Geometry, document_rid: int, rid: int) -> int:
     return pages * geometry.rows + slot // geometry.stride
 
 
+def names_and_levels(values: list[Any]) -> Iterator[tuple[int, int]]:
+    return zip(values[_NAME::WIDTH], values[_LEVEL::WIDTH], strict=True)
+
+
 def _rids(geometry: Geometry, first: int) -> Iterator[int]:
     starts = count(first, geometry.slots * geometry.page_stride)
     return chain.from_iterable(range(at, at + geometry.slots, geometry.stride) for at in starts)

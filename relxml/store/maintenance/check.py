@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import apsw
 
 from relxml.errors import StorageError
+from relxml.store.guide import LEVEL_BITS
 from relxml.store.maintenance.check_rows import row_problems
 
 if TYPE_CHECKING:
@@ -93,6 +94,12 @@ _RULES = {
     ),
 }
 """For each problem, the query that finds where it is."""
+_WRONG_TOTALS = f"""
+SELECT key >> {LEVEL_BITS}, key & {(1 << LEVEL_BITS) - 1} FROM (
+    SELECT key, total FROM xml_total
+    UNION ALL
+    SELECT name << {LEVEL_BITS} | level, -count(*) FROM page_slot GROUP BY name, level)
+GROUP BY key HAVING sum(total) <> 0 LIMIT {MOST_PROBLEMS}"""
 
 
 def check(view: View) -> list[str]:
@@ -101,7 +108,8 @@ def check(view: View) -> list[str]:
     try:
         problems += islice(_file_problems(view), MOST_PROBLEMS)
         if not problems:
-            for problem in islice(chain(_table_problems(view), row_problems(view)), MOST_PROBLEMS):
+            found = chain(_table_problems(view), row_problems(view), _total_problems(view))
+            for problem in islice(found, MOST_PROBLEMS):
                 problems.append(problem)
     except StorageError as error:
         if not isinstance(error.__cause__, (apsw.CorruptError, apsw.SQLError)):
@@ -128,3 +136,8 @@ def _table_problems(view: View) -> Iterator[str]:
     for problem, query in _RULES.items():
         for (place,) in view.fetch(f"{query} LIMIT {MOST_PROBLEMS}", bindings):
             yield problem.format(place)
+
+
+def _total_problems(view: View) -> Iterator[str]:
+    for name, level in view.fetch(_WRONG_TOTALS):
+        yield f"xml_total miscounts the rows with the name {name} on level {level}"

@@ -20,7 +20,9 @@ def vacuum(file: DatabaseFile) -> None:
     with file.begin_write() as writer:
         deletion.reclaim(writer, deletion.EVERYTHING)
         repack(writer)
-        writer.replace_paths(_paths_in_use(writer))
+        paths = _paths_in_use(writer)
+        writer.execute("DELETE FROM xml_total WHERE total = 0")
+        writer.replace_paths(paths)
     _shrink(file)
 
 
