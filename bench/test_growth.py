@@ -7,6 +7,7 @@ from bench.harness.statements import time_query, time_update
 from bench.harness.timing import median_seconds
 
 FLAT, TENFOLD = 2, 13
+ROUNDS = 5
 
 QUERIES = {
     "lookup by id": ('//person[@id = "person77"]/name', FLAT),
@@ -57,9 +58,9 @@ def test_query(compare, name):
 @pytest.mark.parametrize("name", UPDATES)
 def test_update(compare, auction_at, name, tmp_path):
     text, bound = UPDATES[name]
-    copy, rounds = tmp_path / "copy.db", 5 if bound == FLAT else 1
+    copy = tmp_path / "copy.db"
     time_update(auction_at("0.01").database, copy, text)
-    compare(name, lambda of, measure: time_update(of.database, copy, text, measure, rounds), bound)
+    compare(name, lambda of, measure: time_update(of.database, copy, text, measure, ROUNDS), bound)
 
 
 def test_load(compare, tmp_path):

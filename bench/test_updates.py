@@ -10,17 +10,14 @@ import relxml
 from bench.harness.auctions import UPDATES
 from bench.harness.statements import record_summary, time_update
 
-
-@pytest.fixture(scope="module")
-def rounds(factor):
-    return 1 if factor == "1" else 3
+ROUNDS = 3
 
 
 @pytest.fixture(scope="module")
-def peer(basex, auction, auction_at, rounds):
+def peer(basex, auction, auction_at):
     if not basex:
         return {}
-    return basex.update_seconds(auction.xml, UPDATES, auction_at("0.01").xml, rounds=rounds)
+    return basex.update_seconds(auction.xml, UPDATES, auction_at("0.01").xml, rounds=ROUNDS)
 
 
 @pytest.fixture(scope="module")
@@ -32,11 +29,11 @@ def rows(record):
 
 
 @pytest.mark.parametrize("name", UPDATES)
-def test_update(auction, auction_at, peer, rounds, measure, record, rows, name, request, tmp_path):
+def test_update(auction, auction_at, peer, measure, record, rows, name, request, tmp_path):
     copy = tmp_path / "copy.db"
     # The warm-up, on the small document as BaseX's is, imports whatever the update needs.
     time_update(auction_at("0.01").database, copy, UPDATES[name])
-    ours = time_update(auction.database, copy, UPDATES[name], measure, rounds)
+    ours = time_update(auction.database, copy, UPDATES[name], measure, ROUNDS)
     if auction.factor != "1" or request.config.getoption("verify_updates"):
         with relxml.connect(copy) as db:
             auction.verify(name, db.dumps(auction.name))
