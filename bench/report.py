@@ -2,7 +2,8 @@
 
 In each page under docs/, whatever stands between `<!-- figures: TOPICS -->` and `<!-- end -->` is
 replaced by the tables of those topics. A topic is a benchmark file's name without `test_`, or
-`machine` for the hardware and versions. Topics that have no figures leave their place as it is.
+`machine` for the hardware and versions. Topics that have no figures leave their place as it is,
+so each table names the processor that it was measured on.
 """
 
 import re
@@ -36,19 +37,19 @@ def _escaped(cell):
     return re.sub(r"([*|<_])", r"\\\1", cell).replace("MISSED", "**missed**")
 
 
-def section(figures):
+def section(figures, processor):
     main = [figure for figure in figures if not figure.detail]
     details = [figure for figure in figures if figure.detail]
     data = "; ".join(dict.fromkeys(figure.data for figure in figures if figure.data))
     parts = [table(main)] if main else []
     if details:
         parts.append(f"<details><summary>Each figure</summary>\n\n{table(details)}\n\n</details>")
-    return "\n\n".join([*parts, f"Data: {data}."])
+    return "\n\n".join([*parts, f"Data: {data}. Processor: {processor}."])
 
 
 def describe(machine):
     machine = dict(machine)
-    hardware = "{processor}, {cores} cores, {memory} of memory, {system}".format_map(machine)
+    hardware = "{cores} cores, {memory} of memory, {system}".format_map(machine)
     for name in ("processor", "cores", "memory", "system"):
         del machine[name]
     versions = ", ".join(f"{name} {version}" for name, version in machine.items())
@@ -83,7 +84,8 @@ def fill(text, sections, placed):
 def main(path, docs, show):
     machine, figures = recorded.read(path)
     sections = {"machine": describe(machine)}
-    sections |= {topic: section(rows) for topic, rows in recorded.by_topic(figures).items()}
+    for topic, rows in recorded.by_topic(figures).items():
+        sections[topic] = section(rows, machine["processor"])
     if show:
         click.echo("\n\n".join(f"## {topic}\n\n{text}" for topic, text in sections.items()))
         return
