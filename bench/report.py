@@ -1,7 +1,7 @@
 """Turn the recorded figures into the manual's tables and chart: `python -m bench.report`.
 
-In each page under docs/, whatever stands between `<!-- figures: TOPICS -->` and `<!-- end -->` is
-replaced by the tables of those topics. A topic is a benchmark file's name without `test_`, or
+In each page under docs/, whatever stands between `<!-- figures: TOPIC -->` and `<!-- end -->` is
+replaced by the tables of that topic. A topic is a benchmark file's name without `test_`, or
 `machine` for the hardware and versions. Topics that have no figures leave their place as it is,
 so each table names the processor that it was measured on.
 """
@@ -15,7 +15,7 @@ from bench import chart
 from bench.harness import figures as recorded
 from tests.shared_data import PROJECT
 
-PLACE = re.compile(r"(<!-- figures: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+PLACE = re.compile(r"(<!-- figures: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _ALIGNMENT = ["---", "--:", "--:", "---", "--:", "---", "---"]
 
 
@@ -58,10 +58,10 @@ def describe(machine):
 
 def fill(text, sections, placed):
     def replace(place):
-        topics = [topic for topic in place[2].split() if topic in sections]
-        placed.update(topics)
-        body = "\n\n".join(sections[topic] for topic in topics)
-        return f"{place[1]}\n{body}\n\n{place[3]}" if topics else place[0]
+        if (topic := place[2]) not in sections:
+            return place[0]
+        placed.add(topic)
+        return f"{place[1]}\n{sections[topic]}\n\n{place[3]}"
 
     return PLACE.sub(replace, text)
 
